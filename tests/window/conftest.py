@@ -28,7 +28,7 @@ class Dialogs:
         self.shown.append(title)
         assert self.answers, f"An unexpected dialog opened: {title}"
         answer = self.answers.popleft()
-        if isinstance(answer, str):
+        if isinstance(answer, str) and not answer.startswith("#"):
             assert answer in rest[-1], f"{answer!r} is not among {rest[-1]}"
         return answer
 
@@ -51,9 +51,9 @@ def home(tmp_path_factory, monkeypatch):
 
 @pytest.fixture(autouse=True)
 def user(monkeypatch):
-    """Replaces every dialog. Answers are a Path, a list of Paths, a button's text or None."""
+    """Replaces every dialog. Answers are Paths, a button's text, a #colour or None."""
     fake = Dialogs()
-    for name in ("open_files", "open_folder", "save_file", "ask"):
+    for name in ("open_files", "open_folder", "save_file", "choose_colour", "ask"):
         monkeypatch.setattr(dialogs, name, fake.reply)
     monkeypatch.setattr(dialogs, "tell", fake.tell)
     return fake

@@ -130,25 +130,25 @@ def test_the_volume_is_drawn_in_place_lit_and_turned_by_dragging(qtbot, show, dr
     assert view.camera.azimuth > Camera().azimuth + 30
     assert colour_at(view, LARGE_BALL)[3] == colour_at(view, SMALL_BALL)[3] == 255
     assert colour_at(view, (7, 8, 18))[3] == 0
-    qtbot.mouseClick(page.volume.reset, LEFT)
+    qtbot.mouseClick(page.volume.controls.reset, LEFT)
     assert view.camera == Camera()
 
 
 def test_clusters_cuts_phase_and_translucency_change_the_picture(qtbot, show, drawn):
     tab = show(InspectPage).volume
     view = tab.view
-    tick(qtbot, tab.clusters)
+    tick(qtbot, tab.controls.clusters)
     drawn(view)
     large, small = (QColor(*colour_at(view, at)[:3].tolist()) for at in (LARGE_BALL, SMALL_BALL))
     assert abs(large.hue() - QColor(PHASE_COLOUR).hue()) < 15 < abs(large.hue() - small.hue())
     assert "2" in tab.facts.text()
-    tab.cuts[0].slider.setValue(50)
+    tab.controls.cuts[0].slider.setValue(50)
     drawn(view)
     assert (colour_at(view, LARGE_BALL)[3], colour_at(view, SMALL_BALL)[3]) == (0, 255)
-    qtbot.keyClick(tab.phase, Qt.Key.Key_Down)
+    qtbot.keyClick(tab.controls.phase, Qt.Key.Key_Down)
     drawn(view)
     assert colour_at(view, (7, 8, 18))[3] == 255
-    qtbot.keyClick(tab.rendering, Qt.Key.Key_Down)
+    qtbot.keyClick(tab.controls.rendering, Qt.Key.Key_Down)
     drawn(view)
     assert 0 < colour_at(view, (7, 8, 18))[3] < 250
 
@@ -156,13 +156,13 @@ def test_clusters_cuts_phase_and_translucency_change_the_picture(qtbot, show, dr
 def test_turntable_turns_and_a_screenshot_is_saved_meanwhile(qtbot, show, drawn, user, tmp_path):
     tab = show(InspectPage).volume
     drawn(tab.view)
-    qtbot.mouseClick(tab.turntable, LEFT)
+    qtbot.mouseClick(tab.controls.turntable, LEFT)
     qtbot.waitUntil(lambda: tab.view.camera.azimuth > Camera().azimuth + 2, timeout=30_000)
     path = tmp_path / "view.png"
     user.answer(path)
-    qtbot.mouseClick(tab.screenshot, LEFT)
+    qtbot.mouseClick(tab.saver.screenshot, LEFT)
     qtbot.waitUntil(path.exists, timeout=60_000)
-    qtbot.mouseClick(tab.turntable, LEFT)
+    qtbot.mouseClick(tab.controls.turntable, LEFT)
     with Image.open(path) as picture:
         assert picture.size == (2 * tab.view.width(), 2 * tab.view.height())
         red, _, blue = np.moveaxis(np.array(picture, int), -1, 0)
@@ -175,7 +175,7 @@ def test_without_opengl_the_view_says_why_and_slices_work(qtbot, show, settle, m
     page = show(InspectPage)
     settle()
     assert "offers no OpenGL" in page.volume.view.problem
-    assert not page.volume.screenshot.isEnabled()
+    assert not page.volume.saver.screenshot.isEnabled()
     assert page.tabs.currentWidget() is page.slices
     assert np.array_equal(shown_phase(page.slices.cuts[0].view), balls()[10])
 
@@ -228,8 +228,8 @@ def test_a_large_volume_is_reduced_but_its_clusters_are_counted_in_full(monkeypa
     monkeypatch.setattr(display_volume, "MOST_VOXELS", 2000)
     volume = balls()
     volume[0, 0, 0] = volume[0, 0, 2] = True
-    shown = finish(display_volume.prepare(volume, other_phase=False, clusters=True))
-    assert shown.field.size <= 2000 and shown.clusters.shape == shown.field.shape
+    shown = finish(display_volume.prepare(volume, visible=(1,), clusters=True))
+    assert shown.field.size <= 2000 and shown.clusters.shape == shown.field.shape[:3]
     assert (shown.shape, shown.cluster_count) == (SHAPE, 4)
     assert shown.volume_fraction == pytest.approx(volume.mean(), rel=0.1)
 

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
+from PySide6.QtGui import QColor
+from PySide6.QtWidgets import QColorDialog, QFileDialog, QMessageBox, QWidget
 
 from annealith_app.window.common.preferences import preferences
 
@@ -39,6 +40,12 @@ def save_file(parent: QWidget, title: str, name: str, filters: Sequence[str]) ->
         if path.exists() and not ask(parent, f"Replace {path.name}?", "It exists.", ["Replace"]):
             return None
     return _remember(path)
+
+
+def choose_colour(parent: QWidget, title: str, current: str) -> str | None:
+    """A colour as ``#rrggbb``, or None if cancelled."""
+    colour = QColorDialog.getColor(QColor(current), parent, title)
+    return colour.name() if colour.isValid() else None
 
 
 def ask(parent: QWidget, question: str, detail: str, choices: Sequence[str]) -> str | None:

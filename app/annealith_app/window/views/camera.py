@@ -1,8 +1,7 @@
-"""Where the 3D view looks from, and how the volume is drawn."""
+"""Where the 3D view looks from."""
 
 import math
 from dataclasses import dataclass, replace
-from enum import StrEnum
 
 import numpy as np
 
@@ -11,36 +10,39 @@ from annealith.support.arrays import FloatArray, Shape
 # In units of the box's half diagonal.
 DISTANCE = 5.0
 _MARGIN = 1.02
-
-
-class Rendering(StrEnum):
-    SURFACE = "Lit surface"
-    VOLUME = "Translucent volume"
-
-
-@dataclass(frozen=True, kw_only=True)
-class Look:
-    """``kept`` is the share of the box that is left by the cut planes along x, y and z."""
-
-    rendering: Rendering = Rendering.SURFACE
-    kept: tuple[float, float, float] = (1.0, 1.0, 1.0)
-    other_phase: bool = False
-    clusters: bool = False
-    box: bool = True
-    axes: bool = True
+# The (azimuth, elevation) that look along x, y and z: from the far end, and from the near one.
+_AXIS_VIEWS = (((0, 0), (180, 0)), ((90, 0), (270, 0)), ((270, 90), (270, -90)))
 
 
 @dataclass(frozen=True)
 class Camera:
-    """Circles the middle of the box with z up. Angles are in degrees."""
+    """Circles a point with z up. Angles are in degrees.
+
+    ``pan`` is that point's (x, y, z) from the middle of the box, in half diagonals of the box,
+    so one camera suits boxes of any size.
+    """
 
     azimuth: float = 35.0
     elevation: float = 24.0
     zoom: float = 1.0
+    pan: tuple[float, float, float] = (0.0, 0.0, 0.0)
 
     def turned(self, azimuth: float, elevation: float = 0.0) -> "Camera":
-        tilted = min(max(self.elevation + elevation, -89.0), 89.0)
+        tilted = min(max(self.elevation + elevation, -90.0), 90.0)
         return replace(self, azimuth=(self.azimuth + azimuth) % 360, elevation=tilted)
+
+    def panned(self, right: float, down: float, width: float, height: float) -> "Camera":
+        """Move the volume by so many pixels of a picture of that size, but never out of reach."""
+        step = DISTANCE / self.focal_length(width, height)
+        pan = np.array(self.pan) + step * (down * self.basis[1] - right * self.basis[0])
+        x, y, z = (pan / max(math.hypot(*pan), 1.0)).tolist()
+        return replace(self, pan=(x, y, z))
+
+    def along(self, axis: int) -> "Camera":
+        """Look along x, y or z (0, 1 or 2); from the other side if it does so already."""
+        first, second = _AXIS_VIEWS[axis]
+        azimuth, elevation = second if (self.azimuth, self.elevation) == first else first
+        return Camera(azimuth, elevation, self.zoom)
 
     def zoomed(self, factor: float) -> "Camera":
         return replace(self, zoom=min(max(self.zoom * factor, 0.4), 12.0))
@@ -56,7 +58,8 @@ class Camera:
 
     def eye(self, shape: Shape) -> FloatArray:
         """The viewer's (x, y, z) in voxels."""
-        return (box_size(shape) + self.basis[2] * DISTANCE * math.hypot(*shape)) / 2
+        offset = self.basis[2] * DISTANCE + self.pan
+        return (box_size(shape) + offset * math.hypot(*shape)) / 2
 
     def focal_length(self, width: float, height: float) -> float:
         """In pixels of a picture of that size; at zoom 1 the box fits however it is turned."""

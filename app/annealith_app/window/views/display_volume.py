@@ -6,26 +6,34 @@ from dataclasses import dataclass
 import numpy as np
 
 from annealith.support.arrays import Array, BoolArray, Shape
+from annealith.support.errors import InputError
 from annealith.support.jobs import Job, Progress
 from annealith.support.memory import require_memory
+from annealith_app.window.views.appearance import MOST_LABELS
 
 MOST_VOXELS = 256**3
 LONGEST_SIDE = 1024
+CHANNELS = 4
 _SMOOTHING = 0.8
+_LEAST_OWN_SHARE = 0.56
 _HAZE_SIDE = 48
+_PREPARING = "Preparing the 3D view"
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class DisplayVolume:
     """Byte textures that each fill the box of ``shape``, whatever their own sizes.
 
-    ``field`` passes one half at the surface; one of its texels is up to ``reduction`` voxels wide.
+    ``field`` has a channel for the smoothed share of each of ``labels``, and a point belongs to
+    the largest share. What the channels leave of 1 is a share too: that of the fifth label if
+    five are shown, and otherwise of empty space. A texel is up to ``reduction`` voxels wide.
     ``haze`` is the same much blurred, for soft shadows. ``clusters`` numbers the colours: 1 for
-    the largest cluster, and 0 everywhere if clusters were not asked for.
+    the largest cluster of a label, and 0 everywhere if clusters were not asked for.
     """
 
     shape: Shape
     reduction: int
+    labels: tuple[int, ...]
     field: Array
     haze: Array
     clusters: Array
@@ -33,37 +41,80 @@ class DisplayVolume:
     cluster_count: int | None
 
 
-def prepare(volume: BoolArray, *, other_phase: bool, clusters: bool) -> Job[DisplayVolume]:
-    """Reduce, smooth and label one phase of a volume."""
-    yield Progress("Preparing the 3D view")
+def prepare(volume: Array, *, visible: tuple[int, ...], clusters: bool) -> Job[DisplayVolume]:
+    """Reduce and smooth the visible labels of a bool or uint8 volume, and find their clusters."""
+    yield Progress(_PREPARING)
     from scipy import ndimage
 
+    highest = int(volume.max())
+    if highest >= MOST_LABELS:
+        raise InputError(
+            f"The 3D view shows labels 0 to {MOST_LABELS - 1}, but this volume has {highest}."
+        )
+    labels = tuple(label for label in visible if label <= highest)
     reduction = math.ceil(max((volume.size / MOST_VOXELS) ** (1 / 3), 1))
     reduction = max(reduction, math.ceil(max(volume.shape) / LONGEST_SIDE))
-    require_memory(20 * min(volume.size, MOST_VOXELS) + 7 * volume.size * clusters, "The 3D view")
-    share = _block_means(volume, reduction)
-    if other_phase:
-        share = 1 - share
-    yield Progress("Preparing the 3D view")
-    field = ndimage.gaussian_filter(share, _SMOOTHING / reduction**0.5, truncate=2.5)
-    # Smoothing must not erase a thin throat or close a gap: each voxel stays on its own side.
-    inside = share >= 0.5
-    np.maximum(field, 0.56, out=field, where=inside)
-    np.minimum(field, 0.44, out=field, where=~inside)
-    yield Progress("Preparing the 3D view")
-    haze = ndimage.gaussian_filter(_block_means(share, math.ceil(max(share.shape) / _HAZE_SIDE)), 1)
-    colours, count = np.zeros((1, 1, 1), np.uint8), None
-    if clusters:
-        colours, count = yield from _cluster_colours(~volume if other_phase else volume, reduction)
+    texel_bytes = 20 + 8 * len(labels)
+    require_memory(
+        texel_bytes * min(volume.size, MOST_VOXELS) + 7 * volume.size * clusters, "The 3D view"
+    )
+    shares = []
+    for label in labels:
+        yield Progress(_PREPARING)
+        shares.append(_block_means(volume, reduction, label))
+    fraction = sum(float(share.mean()) for share in shares)
+    shares = shares[:CHANNELS] or [np.zeros((1, 1, 1), np.float32)]
+    coarser = math.ceil(max(shares[0].shape) / _HAZE_SIDE)
+    haze = [ndimage.gaussian_filter(_block_means(share, coarser), 1) for share in shares]
+    owners = _largest_share(shares)
+    for share in shares:
+        yield Progress(_PREPARING)
+        ndimage.gaussian_filter(share, _SMOOTHING / reduction**0.5, truncate=2.5, output=share)
+    yield Progress(_PREPARING)
+    for plane, owner in enumerate(owners):
+        _restore_owners([share[plane] for share in shares], owner)
+    colours, count = np.zeros((1, 1, 1), np.uint8), 0
+    if clusters and labels:
+        for label in labels:
+            numbers, found = yield from _cluster_colours(volume == label, reduction)
+            colours, count = np.maximum(colours, numbers), count + found
+        # The surface runs between voxels, so colours are spread one voxel outwards.
+        colours = np.where(colours > 0, colours, ndimage.maximum_filter(colours, 3))
     return DisplayVolume(
         shape=volume.shape,
         reduction=reduction,
-        field=_as_bytes(field),
-        haze=_as_bytes(haze),
+        labels=labels,
+        field=_as_texture(shares),
+        haze=_as_texture(haze),
         clusters=colours,
-        volume_fraction=float(share.mean()),
-        cluster_count=count,
+        volume_fraction=fraction,
+        cluster_count=count if clusters else None,
     )
+
+
+def _largest_share(shares: list[Array]) -> Array:
+    """The index of the largest share at each texel, or ``len(shares)`` for what they leave."""
+    owners = np.full(shares[0].shape, len(shares), np.uint8)
+    for plane, owner in enumerate(owners):
+        largest = 1 - sum(share[plane] for share in shares)
+        for index, share in enumerate(shares):
+            np.putmask(owner, share[plane] >= largest, index)
+            largest = np.maximum(largest, share[plane])
+    return owners
+
+
+def _restore_owners(shares: list[Array], owners: Array) -> None:
+    """Smoothing must not erase a thin throat or close a gap: each texel keeps its own label.
+
+    Its shares are mixed with the pure label until that has the majority; they still sum to 1.
+    """
+    own = np.asarray(1 - sum(shares))
+    for index, share in enumerate(shares):
+        np.copyto(own, share, where=owners == index)
+    kept = (1 - _LEAST_OWN_SHARE) / (1 - np.minimum(own, _LEAST_OWN_SHARE))
+    for index, share in enumerate(shares):
+        share *= kept
+        share += (1 - kept) * (owners == index)
 
 
 def _block_starts(side: int, factor: int) -> Array:
@@ -72,16 +123,18 @@ def _block_starts(side: int, factor: int) -> Array:
     return np.arange(count) * side // count
 
 
-def _block_means(values: Array, factor: int) -> Array:
+def _block_means(values: Array, factor: int, label: int | None = None) -> Array:
+    """The mean of each block, or with ``label`` the share of the block that has it."""
     if factor == 1:
-        return values.astype(np.float32)
+        return (values if label is None else values == label).astype(np.float32)
     planes, rows, columns = (_block_starts(side, factor) for side in values.shape)
     areas = np.outer(
         np.diff(rows, append=values.shape[1]), np.diff(columns, append=values.shape[2])
     )
     means = np.empty((len(planes), len(rows), len(columns)), np.float32)
     for index, slab in enumerate(np.split(values, planes[1:])):
-        sums = np.add.reduceat(slab.mean(axis=0, dtype=np.float32), rows, axis=0)
+        counted = slab if label is None else slab == label
+        sums = np.add.reduceat(counted.mean(axis=0, dtype=np.float32), rows, axis=0)
         means[index] = np.add.reduceat(sums, columns, axis=1) / areas
     return means
 
@@ -103,11 +156,12 @@ def _cluster_colours(phase: BoolArray, reduction: int) -> Job[tuple[Array, int]]
     sample = np.ix_(
         *(np.minimum(m, side - 1) for m, side in zip(middles, phase.shape, strict=True))
     )
-    colours = numbers[labels[sample]]
-    yield Progress("Finding clusters")
-    # The surface runs between voxels, so colours are spread one voxel outwards.
-    return np.where(colours > 0, colours, ndimage.maximum_filter(colours, 3)), count
+    return numbers[labels[sample]], count
 
 
-def _as_bytes(shares: Array) -> Array:
-    return np.ascontiguousarray(shares * 255 + 0.5, dtype=np.uint8)
+def _as_texture(shares: list[Array]) -> Array:
+    """Bytes of one channel, which is the quickest to draw, or else of four."""
+    texture = np.zeros((*shares[0].shape, 1 if len(shares) == 1 else CHANNELS), np.uint8)
+    for channel, share in enumerate(shares):
+        texture[..., channel] = share * 255 + 0.5
+    return texture

@@ -13,7 +13,8 @@ from PySide6.QtCore import QSize
 from PySide6.QtGui import QImage
 
 from annealith.support.arrays import Array
-from annealith_app.window.views.camera import Camera, Look
+from annealith_app.window.views.appearance import Appearance
+from annealith_app.window.views.camera import Camera
 from annealith_app.window.views.display_volume import DisplayVolume
 
 if TYPE_CHECKING:
@@ -31,8 +32,9 @@ class Scene:
 
     volume: DisplayVolume
     camera: Camera
-    look: Look
+    appearance: Appearance
     size: QSize
+    pixel_size_um: float | None
 
 
 class FrameMaker:
@@ -56,6 +58,12 @@ class FrameMaker:
         """A frame of at least ``scale`` times the scene's size, one strip at each step."""
         affordable = _scale_for(self._pixels_per_second * _FINE_SECONDS / 2, scene.size)
         scale = max(scale, _LEAST_SUPERSAMPLING, min(affordable, _MOST_SUPERSAMPLING))
+        return self.in_strips(scene, scale, done)
+
+    def in_strips(
+        self, scene: Scene, scale: float, done: Callable[[QImage], None]
+    ) -> Iterator[None]:
+        """The same at exactly ``scale``."""
         width, height = size = _scaled(scene.size, scale)
         picture = np.empty((height, width, 4), np.uint8)
         step = max(8, int(self._pixels_per_second * _PIECE_SECONDS / 2 / width))
@@ -66,7 +74,9 @@ class FrameMaker:
         done(_as_image(picture))
 
     def _draw(self, scene: Scene, size: tuple[int, int], rows: slice, *, rough: bool) -> Array:
-        return self.renderer.draw(scene.volume, scene.camera, scene.look, size, rows, rough=rough)
+        return self.renderer.draw(
+            scene.volume, scene.camera, scene.appearance, size, rows, rough=rough
+        )
 
 
 def _scale_for(pixels: float, size: QSize) -> float:

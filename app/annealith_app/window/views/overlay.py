@@ -9,7 +9,8 @@ from PySide6.QtGui import QColor, QImage, QPainter, QPen, QRadialGradient
 from annealith.export.pictures import length_text
 from annealith.support.arrays import FloatArray, Shape
 from annealith_app.window.common.theme import theme
-from annealith_app.window.views.camera import Camera, Look, box_size
+from annealith_app.window.views.camera import Camera, box_size
+from annealith_app.window.views.frames import Scene
 
 _AXIS_COLOURS = ("#e5645e", "#3fae7a", "#4a94e6")
 _ARROW = 30
@@ -25,34 +26,27 @@ def paint_backdrop(painter: QPainter, area: QRectF) -> None:
     painter.fillRect(area, glow)
 
 
-def paint_scene(
-    painter: QPainter,
-    area: QRectF,
-    frame: QImage,
-    *,
-    camera: Camera,
-    look: Look,
-    shape: Shape,
-    pixel_size_um: float | None,
-) -> None:
+def paint_scene(painter: QPainter, area: QRectF, frame: QImage, scene: Scene) -> None:
     """The frame, between the box's far edges and its near ones."""
+    camera, appearance, shape = scene.camera, scene.appearance, scene.volume.shape
     painter.setRenderHints(
         QPainter.RenderHint.Antialiasing | QPainter.RenderHint.SmoothPixmapTransform
     )
     edges, facing = _edges(camera, shape)
     ends = camera.project(edges, shape, area.width(), area.height())
-    if look.box:
+    if appearance.box:
         _paint_lines(painter, ends[facing == 0], 70)
     painter.drawImage(area, frame)
-    if look.box:
+    if appearance.box:
         _paint_lines(painter, ends[facing > 0], 150)
-    if look.axes:
+    if appearance.axes:
         _paint_triad(painter, camera, area.bottomLeft() + QPointF(54, -54))
         painter.setPen(QColor(theme.colours.muted))
         for axis, side in enumerate(box_size(shape)):
             along = slice(4 * axis, 4 * axis + 4)
-            text = f"{'xyz'[axis]}  {length_text(side, pixel_size_um)}"
-            _label_edge(painter, area, ends[along][facing[along] == 1], text)
+            text = f"{'xyz'[axis]}  {length_text(side, scene.pixel_size_um)}"
+            outline = ends[along][facing[along] == 1]
+            _label_edge(painter, area, outline, ends.mean(axis=(0, 1)), text)
 
 
 def _edges(camera: Camera, shape: Shape) -> tuple[FloatArray, FloatArray]:
@@ -73,7 +67,9 @@ def _paint_lines(painter: QPainter, ends: FloatArray, opacity: int) -> None:
     painter.drawLines([QLineF(*line.ravel()) for line in ends])
 
 
-def _label_edge(painter: QPainter, area: QRectF, outline: FloatArray, text: str) -> None:
+def _label_edge(
+    painter: QPainter, area: QRectF, outline: FloatArray, centre: FloatArray, text: str
+) -> None:
     """Write beside the lowest or leftmost of an axis's edges that lie on the box's outline."""
     if len(outline) == 0:
         return
@@ -83,7 +79,7 @@ def _label_edge(painter: QPainter, area: QRectF, outline: FloatArray, text: str)
         return
     middle = (start + end) / 2
     away = (end - start)[::-1] * (1, -1) / length
-    away *= np.sign(away @ (middle - (area.center().x(), area.center().y())))
+    away *= np.sign(away @ (middle - centre))
     box = QRectF(painter.fontMetrics().boundingRect(text))
     clearance = abs(away) @ (box.width(), box.height()) / 2 + _LABEL_GAP / 2
     box.moveCenter(QPointF(*(middle + away * clearance)))

@@ -1,6 +1,7 @@
 """One section with a scale bar, on the square or the triangular lattice."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, QSize, QSizeF, Qt, Signal
@@ -8,28 +9,30 @@ from PySide6.QtGui import QColor, QImage, QMouseEvent, QPainter, QPaintEvent, QP
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from annealith.descriptors.lattice import Lattice
-from annealith.export.hexagons import HEXAGON_HEIGHT, OUTSIDE, site_numbers
-from annealith.export.pictures import OTHER_COLOUR, PHASE_COLOUR, scale_bar, true_size
+from annealith.export.hexagons import HEXAGON_HEIGHT, site_numbers
+from annealith.export.pictures import scale_bar, true_size
 from annealith.support.arrays import Array, BoolArray, IntArray
+from annealith_app.window.views.appearance import SLICE_STYLES, LabelStyle
 
-_COLOURS = [QColor(OTHER_COLOUR).rgba(), QColor(PHASE_COLOUR).rgba(), QColor(0, 0, 0, 0).rgba()]
+_BLANK = 255
 _BAR_HEIGHT = 24
 _ZOOM_PER_NOTCH = 1.25
 _MOST_ZOOM = 32.0
 
 
 class SliceView(QWidget):
-    """Shows a phase image. The wheel zooms, dragging pans and a double click fits it again."""
+    """Shows bool or uint8 labels. The wheel zooms, dragging pans and a double click fits."""
 
     zoom_changed = Signal(float)
 
     def __init__(self, parent: QWidget | None = None) -> None:
         super().__init__(parent)
-        self.image: BoolArray | None = None
+        self.image: Array | None = None
         self._mask: BoolArray | None = None
         self._pixel_size_um: float | None = None
         self._lattice = Lattice.SQUARE
         self._span: tuple[float, float] | None = None
+        self._colours = _colour_table(SLICE_STYLES)
         self._zoom = 1.0
         self._pan = QPointF()
         self._grabbed_at = QPointF()
@@ -39,7 +42,7 @@ class SliceView(QWidget):
 
     def set_image(
         self,
-        image: BoolArray | None,
+        image: Array | None,
         *,
         pixel_size_um: float | None = None,
         lattice: Lattice = Lattice.SQUARE,
@@ -50,6 +53,11 @@ class SliceView(QWidget):
             self._pan = QPointF()
         self.image, self._mask = image, mask
         self._pixel_size_um, self._lattice = pixel_size_um, lattice
+        self.update()
+
+    def set_styles(self, styles: Sequence[LabelStyle]) -> None:
+        """Draw label k in ``styles[k]``. A label that is hidden or has no style is left blank."""
+        self._colours = _colour_table(styles)
         self.update()
 
     def set_span(self, span: tuple[float, float] | None) -> None:
@@ -91,7 +99,7 @@ class SliceView(QWidget):
         numbers, target = draw(self.image, visible)
         height, width = numbers.shape
         picture = QImage(numbers.data, width, height, width, QImage.Format.Format_Indexed8)
-        picture.setColorTable(_COLOURS)
+        picture.setColorTable(self._colours)
         with QPainter(self) as painter:
             painter.setClipRect(visible)
             painter.drawImage(target, picture)
@@ -129,7 +137,7 @@ class SliceView(QWidget):
         x, y = max(width - room.width(), 0) / 2, max(height - room.height(), 0) / 2
         return QPointF(min(max(pan.x(), -x), x), min(max(pan.y(), -y), y))
 
-    def _picture(self, image: BoolArray, visible: QRectF) -> tuple[Array, QRectF]:
+    def _picture(self, image: Array, visible: QRectF) -> tuple[Array, QRectF]:
         """Only the pixels that can be seen, so that a huge image paints as fast as a small one."""
         scale, origin = self.scale(), self.image_rect().topLeft()
         step = max(1, int(1 / (scale * self.devicePixelRatioF())))
@@ -138,11 +146,11 @@ class SliceView(QWidget):
         part = np.s_[top : math.ceil(last.y()) : step, left : math.ceil(last.x()) : step]
         numbers = image[part].astype(np.uint8, order="C")
         if self._mask is not None:
-            numbers[~self._mask[part]] = OUTSIDE
+            numbers[~self._mask[part]] = _BLANK
         size = QSizeF(*numbers.shape[::-1]) * step * scale
         return numbers, QRectF(origin + QPointF(left, top) * scale, size)
 
-    def _hexagon_picture(self, image: BoolArray, visible: QRectF) -> tuple[Array, QRectF]:
+    def _hexagon_picture(self, image: Array, visible: QRectF) -> tuple[Array, QRectF]:
         whole, target = self.image_rect(), visible.toAlignedRect()
         ratio = self.devicePixelRatioF()
         key = (whole, target, ratio, image.shape)
@@ -153,7 +161,7 @@ class SliceView(QWidget):
                 for start, length in ((corner.x(), target.width()), (corner.y(), target.height()))
             )
             self._hexagons = key, site_numbers(image.shape, x - 0.5, y - HEXAGON_HEIGHT / 2)
-        return np.append(image, np.uint8(OUTSIDE))[self._hexagons[1]], QRectF(target)
+        return np.append(image, np.uint8(_BLANK))[self._hexagons[1]], QRectF(target)
 
     def _paint_scale_bar(self, painter: QPainter, visible: QRectF) -> None:
         pixels, label = scale_bar(self._room().width() / 4 / self.scale(), self._pixel_size_um)
@@ -166,3 +174,12 @@ class SliceView(QWidget):
         painter.setPen(QPen(colour))
         text_box = QRectF(left + length + 8, visible.bottom(), self.width(), _BAR_HEIGHT)
         painter.drawText(text_box, Qt.AlignmentFlag.AlignVCenter, label)
+
+
+def _colour_table(styles: Sequence[LabelStyle]) -> list[int]:
+    table = [0] * (_BLANK + 1)
+    for label, style in enumerate(styles):
+        colour = QColor(style.colour)
+        colour.setAlphaF(style.opacity if style.visible else 0)
+        table[label] = colour.rgba()
+    return table

@@ -9,14 +9,13 @@ from vispy import gloo
 from vispy.color import Color
 from vispy.gloo.context import FakeCanvas, set_current_canvas
 
-from annealith.export.pictures import PHASE_COLOUR
 from annealith.support.arrays import Array
-from annealith_app.window.views.camera import Camera, Look, Rendering, box_size
-from annealith_app.window.views.display_volume import DisplayVolume
+from annealith_app.window.views.appearance import Appearance, Rendering
+from annealith_app.window.views.camera import Camera, box_size
+from annealith_app.window.views.display_volume import CHANNELS, DisplayVolume
 from annealith_app.window.views.gl.context import Context, NoOpenGL
 from annealith_app.window.views.gl.shaders import FRAGMENT, VERTEX
 
-_OTHER_PHASE_COLOUR = "#93b4dc"
 _FINE_STEP, _ROUGH_STEP = 0.6, 1.2
 _OPTICAL_DEPTH = 3.0
 
@@ -31,13 +30,14 @@ class Renderer:
         self._program = gloo.Program(VERTEX, FRAGMENT)
         self._program["a_corner"] = np.array([(-1, -1), (1, -1), (-1, 1), (1, 1)], np.float32)
         self._target = gloo.FrameBuffer(gloo.Texture2D((1, 1, 4)))
+        self._textures: dict[str, gloo.Texture3D] = {}
         self._loaded: DisplayVolume | None = None
 
     def draw(
         self,
         volume: DisplayVolume,
         camera: Camera,
-        look: Look,
+        appearance: Appearance,
         size: tuple[int, int],
         rows: slice,
         *,
@@ -48,20 +48,24 @@ class Renderer:
         count = rows.stop - rows.start
         window = (0, height - rows.start - rows.stop, width, count)
         right, up, back = camera.basis
-        phase_thickness = max(volume.volume_fraction, 0.02) * volume.field.size ** (1 / 3)
+        phase_thickness = max(volume.volume_fraction, 0.02) * volume.field[..., 0].size ** (1 / 3)
         absorption = _OPTICAL_DEPTH / (phase_thickness * volume.reduction)
+        styles = _styles(volume, appearance)
         uniforms = {
             "u_window": np.array(window) / (2 * camera.focal_length(width, height)),
             "u_size": box_size(volume.shape),
-            "u_kept": box_size(volume.shape) * look.kept,
+            "u_kept": box_size(volume.shape) * appearance.kept,
             "u_eye": camera.eye(volume.shape),
             "u_right": right,
             "u_up": up,
             "u_back": back,
-            "u_colour": Color(_OTHER_PHASE_COLOUR if look.other_phase else PHASE_COLOUR).rgb,
+            "u_channels": (np.arange(CHANNELS) < len(volume.labels)).astype(np.float32),
+            "u_styles": styles[:CHANNELS],
+            "u_opacities": styles[:CHANNELS, 3],
+            "u_rest": styles[CHANNELS],
             "u_texel": volume.reduction,
             "u_step": volume.reduction * (_ROUGH_STEP if rough else _FINE_STEP),
-            "u_absorption": absorption if look.rendering == Rendering.VOLUME else 0,
+            "u_absorption": absorption if appearance.rendering == Rendering.VOLUME else 0,
         }
         with self._drawing():
             self._load(volume)
@@ -79,12 +83,12 @@ class Renderer:
         for name, texels, interpolation in (
             ("u_field", volume.field, "linear"),
             ("u_haze", volume.haze, "linear"),
-            ("u_clusters", volume.clusters, "nearest"),
+            ("u_clusters", volume.clusters[..., None], "nearest"),
         ):
-            if self._loaded is None:
-                self._program[name] = gloo.Texture3D(texels[..., None], interpolation=interpolation)
-            else:
-                self._program[name].set_data(texels[..., None])
+            if name in self._textures:
+                self._textures[name].delete()
+            self._textures[name] = gloo.Texture3D(texels, interpolation=interpolation)
+            self._program[name] = self._textures[name]
         self._loaded = volume
 
     @contextmanager
@@ -96,3 +100,12 @@ class Renderer:
         except (RuntimeError, OpenGL.error.Error) as error:
             detail = str(error).strip().partition("\n")[0].rstrip(".:")
             raise NoOpenGL(f"The graphics driver ({self.name}) failed: {detail}.") from error
+
+
+def _styles(volume: DisplayVolume, appearance: Appearance) -> Array:
+    """Red, green, blue and opacity for each channel of the field, and for what they leave."""
+    styles = np.zeros((CHANNELS + 1, 4), np.float32)
+    for channel, label in enumerate(volume.labels):
+        style = appearance.styles[label]
+        styles[channel] = (*Color(style.colour).rgb, style.opacity)
+    return styles

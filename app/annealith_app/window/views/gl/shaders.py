@@ -1,4 +1,8 @@
-"""The ray caster, in GLSL 1.20 so that old and software drivers run it. Lengths are in voxels."""
+"""The ray caster, in GLSL 1.20 so that old and software drivers run it. Lengths are in voxels.
+
+A material is a vec4 that is 1 in its channel of the field, or all 0 for the share that the
+channels leave (see DisplayVolume).
+"""
 
 VERTEX = """
 attribute vec2 a_corner;
@@ -22,26 +26,49 @@ uniform vec3 u_eye;
 uniform vec3 u_right;
 uniform vec3 u_up;
 uniform vec3 u_back;
-uniform vec3 u_colour;
+uniform vec4 u_channels;  // 1 for each channel in use
+uniform mat4 u_styles;  // a column of colour and opacity for each channel
+uniform vec4 u_opacities;
+uniform vec4 u_rest;  // the style of what the channels leave
 uniform float u_texel;
 uniform float u_step;
 uniform float u_absorption;  // per voxel of the phase; 0 draws the surface
 varying vec2 v_plane;
 
-float field(vec3 p) { return texture3D(u_field, p / u_size).r; }
+vec4 shares(vec3 p) { return texture3D(u_field, p / u_size) * u_channels; }
 
-// How much material lies about p, counting none beyond the cut planes.
-float haze(vec3 p, float blur) {
-    vec3 inside = smoothstep(-blur, blur, min(p, u_kept - p));
-    return texture3D(u_haze, p / u_size).r * inside.x * inside.y * inside.z;
+float rest(vec4 share) { return 1.0 - dot(share, vec4(1.0)); }
+
+float largest(vec4 s) { return max(max(max(s.x, s.y), max(s.z, s.w)), rest(s)); }
+
+vec4 material_at(vec3 p) {
+    vec4 s = shares(p);
+    float top = largest(s);
+    vec2 e = vec2(1.0, 0.0);
+    return s.x >= top ? e.xyyy : s.y >= top ? e.yxyy : s.z >= top ? e.yyxy
+        : s.w >= top ? e.yyyx : e.yyyy;
 }
 
-vec3 albedo(vec3 p) {
+bool is_in(vec4 material, vec3 p) {
+    vec4 s = shares(p);
+    return dot(s, material) + rest(material) * rest(s) >= largest(s) - 1e-5;
+}
+
+vec4 style_of(vec4 material) { return u_styles * material + u_rest * rest(material); }
+
+// How much light the material about p stops, counting none beyond the cut planes.
+float haze(vec3 p, float blur) {
+    vec3 inside = smoothstep(-blur, blur, min(p, u_kept - p));
+    vec4 s = texture3D(u_haze, p / u_size) * u_channels;
+    return (dot(s, u_opacities) + rest(s) * u_rest.a) * inside.x * inside.y * inside.z;
+}
+
+vec3 albedo(vec3 p, vec3 own) {
     float number = floor(texture3D(u_clusters, p / u_size).r * 255.0 + 0.5);
     // Golden-ratio steps keep hues apart; they skip the hue of the largest cluster.
     float hue = 0.22 + 0.80 * fract(number * 0.618034 + 0.2);
     vec3 pure = clamp(abs(fract(hue + vec3(0.0, 2.0, 1.0) / 3.0) * 6.0 - 3.0) - 1.0, 0.0, 1.0);
-    vec3 colour = number < 1.5 ? u_colour : mix(vec3(0.30), vec3(0.92), pure);
+    vec3 colour = number < 1.5 ? own : mix(vec3(0.30), vec3(0.92), pure);
     return colour * colour;
 }
 
@@ -54,14 +81,17 @@ vec3 dimming(float depth) {
 
 vec3 key_light() { return normalize(-0.55 * u_right + 0.65 * u_up + 0.55 * u_back); }
 
-vec3 outward(vec3 p) {
+// The normal of the interface between two materials: the gradient of their shares' difference.
+vec3 outward(vec3 p, vec4 entered, vec4 left) {
+    vec4 sides = (entered - rest(entered)) - (left - rest(left));
     vec2 e = vec2(u_texel, 0.0);
-    vec3 slope = vec3(field(p - e.xyy) - field(p + e.xyy), field(p - e.yxy) - field(p + e.yxy),
-                      field(p - e.yyx) - field(p + e.yyx));
+    vec3 slope = vec3(dot(shares(p - e.xyy) - shares(p + e.xyy), sides),
+                      dot(shares(p - e.yxy) - shares(p + e.yxy), sides),
+                      dot(shares(p - e.yyx) - shares(p + e.yyx), sides));
     return normalize(slope + 1e-4 * u_back);
 }
 
-vec3 shade(vec3 p, vec3 normal, vec3 ray, float gloss, float depth) {
+vec3 shade(vec3 p, vec3 colour, vec3 normal, vec3 ray, float gloss, float depth) {
     float reach = longest_side() / 48.0;
     vec3 key = key_light();
     float crowd = 0.0;
@@ -79,25 +109,46 @@ vec3 shade(vec3 p, vec3 normal, vec3 ray, float gloss, float depth) {
     float glint = pow(max(dot(normal, normalize(key - ray)), 0.0), 36.0) * sun;
     float rim = pow(1.0 - abs(dot(normal, ray)), 3.0) * open;
     vec3 sheen = 0.32 * glint + vec3(0.06, 0.09, 0.15) * rim;
-    return sqrt((albedo(p - 0.5 * u_texel * normal) * light + gloss * sheen) * dimming(depth));
+    vec3 lit = albedo(p - 0.5 * u_texel * normal, colour) * light + gloss * sheen;
+    return min(sqrt(lit * dimming(depth)), 1.0);
 }
 
+// Each body that the ray enters adds one lit layer of its opacity, front to back. The march is
+// a loop of its own so that a software driver, which runs rays in step, seldom has to shade.
 vec4 surface(vec3 ray, float near, float far, vec3 face) {
+    vec4 total = vec4(0.0);
     float t = near;
-    bool cut = field(u_eye + t * ray) > 0.5;
-    bool hit = cut;
-    while (!hit && t < far) {
-        t = min(t + u_step, far);
-        hit = field(u_eye + t * ray) > 0.5;
+    vec4 material = material_at(u_eye + t * ray);
+    bool cut = style_of(material).a > 0.0;
+    while (t < far && total.a < 0.98) {
+        vec4 left = material;
+        float hit = t;
+        if (!cut) {
+            float before = t;
+            bool same = true;
+            while (same && t < far) {
+                before = t;
+                t = min(t + u_step, far);
+                same = is_in(left, u_eye + t * ray);
+            }
+            if (same) break;
+            material = material_at(u_eye + t * ray);
+            hit = t;
+            for (int i = 0; i < 5; i++) {
+                float middle = 0.5 * (before + hit);
+                if (is_in(left, u_eye + middle * ray)) before = middle; else hit = middle;
+            }
+        }
+        vec4 style = style_of(material);
+        if (style.a > 0.0) {
+            vec3 p = u_eye + hit * ray;
+            vec3 normal = cut ? face : outward(p, material, left);
+            vec3 colour = shade(p, style.rgb, normal, ray, cut ? 0.0 : 1.0, hit - near);
+            total += (1.0 - total.a) * style.a * vec4(colour, 1.0);
+        }
+        cut = false;
     }
-    if (!hit) return vec4(0.0);
-    float outside = max(t - u_step, near);
-    for (int i = 0; i < 5; i++) {
-        float middle = 0.5 * (outside + t);
-        if (field(u_eye + middle * ray) > 0.5) t = middle; else outside = middle;
-    }
-    vec3 p = u_eye + t * ray;
-    return vec4(shade(p, cut ? face : outward(p), ray, cut ? 0.0 : 1.0, t - near), 1.0);
+    return total;
 }
 
 vec4 translucent(vec3 ray, float near, float far) {
@@ -107,11 +158,15 @@ vec4 translucent(vec3 ray, float near, float far) {
     for (float t = near; t < far && total.a < 0.98; t += stride) {
         float span = min(stride, far - t);
         vec3 p = u_eye + (t + 0.5 * span) * ray;
-        float here = field(p);
-        if (here > 0.3) {
-            float alpha = 1.0 - exp(-u_absorption * span * smoothstep(0.3, 0.7, here));
-            float slope = here - field(p + 1.5 * u_texel * key);
-            vec3 lit = albedo(p) * clamp(0.9 + 1.6 * slope, 0.1, 1.7) + max(slope - 0.3, 0.0);
+        vec4 here = shares(p);
+        vec4 weights = smoothstep(0.3, 0.7, here) * u_opacities;
+        float density = dot(weights, vec4(1.0)) + smoothstep(0.3, 0.7, rest(here)) * u_rest.a;
+        if (density > 0.0) {
+            vec4 blend = weights / density;
+            float alpha = 1.0 - exp(-u_absorption * span * density);
+            float slope = dot(here - shares(p + 1.5 * u_texel * key), blend - rest(blend));
+            vec3 own = albedo(p, style_of(blend).rgb);
+            vec3 lit = own * clamp(0.9 + 1.6 * slope, 0.1, 1.7) + max(slope - 0.3, 0.0);
             vec3 colour = min(sqrt(lit * dimming(0.6 * (t - near))), 1.0);
             total += (1.0 - total.a) * alpha * vec4(colour, 1.0);
         }
