@@ -4,7 +4,7 @@ import json
 import re
 
 from annealith.annealing.fast import bins, near, pool, sites
-from annealith.annealing.run import warm_up
+from annealith.reconstruction.run import warm_up
 from annealith.support import transform
 
 KERNELS = (

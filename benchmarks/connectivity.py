@@ -13,13 +13,13 @@ from pathlib import Path
 import numpy as np
 import tifffile
 
-from annealith.annealing.run import anneal
 from annealith.annealing.settings import Settings
-from annealith.annealing.starts.families import StartFamily
 from annealith.descriptors.spanning import spanning_shares
 from annealith.descriptors.two_point import measure_s2
+from annealith.generators.families import StartFamily
 from annealith.image.segmented import Segmentation
 from annealith.properties.diffusion import diffusivity
+from annealith.reconstruction.run import anneal
 from annealith.support.arrays import BoolArray
 from annealith.support.files import atomic_write
 from annealith.support.jobs import finish

@@ -11,12 +11,12 @@ from pathlib import Path
 import numpy as np
 import tifffile
 
-from annealith.annealing.run import anneal
 from annealith.annealing.settings import Settings
-from annealith.annealing.starts.families import StartFamily
 from annealith.descriptors.two_point import measure_s2
+from annealith.generators.families import StartFamily
 from annealith.image.segmented import Segmentation
 from annealith.properties.diffusion import diffusivity
+from annealith.reconstruction.run import anneal
 from annealith.support.jobs import finish
 from annealith.target.measured import measured_target
 from annealith.validation.comparison import compare

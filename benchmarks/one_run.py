@@ -8,7 +8,7 @@ import time
 import psutil
 
 import annealith
-from annealith.annealing.run import warm_up
+from annealith.reconstruction.run import warm_up
 
 
 def watch_memory(peak: list[int]) -> None:

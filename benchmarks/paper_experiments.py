@@ -15,16 +15,17 @@ from scipy import fft, ndimage, special
 from annealith.annealing.classic.bins import sampler_bins
 from annealith.annealing.classic.chain import count_pairs
 from annealith.annealing.classic.settings import ClassicSettings, SurfaceOptimization
-from annealith.annealing.result import Frame, Reconstruction
-from annealith.annealing.run import anneal, lowest_energy, reconstruct
+from annealith.annealing.progress import Frame
 from annealith.annealing.settings import Method, Settings
-from annealith.annealing.starts.families import StartFamily
-from annealith.annealing.thresholds import Misplaced, misplaced_share, threshold_for_share
 from annealith.descriptors.cluster import cluster_function
-from annealith.descriptors.lattice import Lattice
 from annealith.descriptors.lineal_path import lineal_path
 from annealith.descriptors.two_point import measure_s2
+from annealith.generators.families import StartFamily
 from annealith.image.segmented import Segmentation
+from annealith.reconstruction.result import Reconstruction
+from annealith.reconstruction.run import anneal, lowest_energy, reconstruct
+from annealith.reconstruction.thresholds import Misplaced, misplaced_share, threshold_for_share
+from annealith.structure.lattice import Lattice
 from annealith.support.arrays import BoolArray
 from annealith.support.jobs import Progress, finish
 from annealith.target.measured import measured_target

@@ -9,8 +9,8 @@ from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from PIL import Image
 
-from annealith.descriptors.lattice import Lattice
 from annealith.export.pictures import draw
+from annealith.structure.lattice import Lattice
 from annealith.support.arrays import BoolArray
 
 _INK = ListedColormap(["#e4e4e4", "#202020", "white"])  # the other phase, the phase, outside

@@ -14,7 +14,7 @@ from peers import Peer, PeerFailed
 from timing import HERE, print_table, seconds_of
 
 import annealith
-from annealith.annealing.run import warm_up
+from annealith.reconstruction.run import warm_up
 from annealith.support.threads import thread_count
 
 MCRPY = Peer(

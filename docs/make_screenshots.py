@@ -18,8 +18,8 @@ from PySide6.QtCore import QEventLoop, QRectF, Qt, QTimer
 from PySide6.QtGui import QImage, QPainter
 from PySide6.QtWidgets import QWidget
 
-from annealith.annealing.run import reconstruct
 from annealith.image.samples import generate_sample
+from annealith.reconstruction.run import reconstruct
 from annealith.target.presets import PRESETS
 from annealith_app.window.application import create_application
 from annealith_app.window.common.resources import resource_path

@@ -6,10 +6,10 @@ import tifffile
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from annealith.annealing.result import Frame, Outlook, StopReason
-from annealith.annealing.run import anneal, reconstruct
+from annealith.annealing.progress import EnergyFloor, Frame, StopReason
 from annealith.annealing.settings import Settings
 from annealith.descriptors.two_point import measure_axis_s2, measure_s2
+from annealith.reconstruction.run import anneal, reconstruct
 from annealith.support.errors import InputError
 from annealith.support.jobs import Stopped, finish
 from annealith.target.measured import measured_target
@@ -129,7 +129,7 @@ def test_the_floor_comes_before_any_annealing():
     job = anneal(UNREACHABLE, Settings(shape=(64, 64, 64)))
     first = next(job)
     job.close()
-    assert isinstance(first, Outlook)
+    assert isinstance(first, EnergyFloor)
     assert first.energy_floor > 1e-7
 
 

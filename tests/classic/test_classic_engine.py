@@ -17,10 +17,10 @@ from annealith.annealing.classic.engine import (
     random_volume,
 )
 from annealith.annealing.classic.settings import ClassicSettings, SurfaceOptimization
-from annealith.annealing.result import Frame, StopReason
-from annealith.annealing.run import lowest_energy
+from annealith.annealing.progress import Frame, StopReason
 from annealith.annealing.settings import Method, Settings
-from annealith.descriptors.lattice import Lattice
+from annealith.reconstruction.run import lowest_energy
+from annealith.structure.lattice import Lattice
 from annealith.support.jobs import finish
 from annealith.target.presets import PRESETS
 from annealith.target.target import Target

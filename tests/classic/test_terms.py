@@ -9,10 +9,8 @@ from scipy import ndimage
 
 from annealith import InputError
 from annealith.annealing.classic.engine import anneal_classic, lattice_frame
-from annealith.annealing.result import Frame
-from annealith.annealing.run import anneal
+from annealith.annealing.progress import Frame
 from annealith.annealing.settings import Method, Settings
-from annealith.annealing.starts.families import StartFamily
 from annealith.annealing.terms.clusters import cluster_effect, make_slices, window_spans
 from annealith.annealing.terms.descent import descend
 from annealith.annealing.terms.goals import oriented_sections
@@ -21,10 +19,12 @@ from annealith.annealing.terms.lineal import lineal_effect
 from annealith.annealing.terms.refine import check_terms, refine
 from annealith.annealing.terms.terms import measure_terms
 from annealith.descriptors.cluster import cluster_function
-from annealith.descriptors.lattice import Lattice
 from annealith.descriptors.lineal_path import lineal_path
 from annealith.descriptors.two_point import measure_s2
+from annealith.generators.families import StartFamily
 from annealith.image.segmented import Segmentation
+from annealith.reconstruction.run import anneal
+from annealith.structure.lattice import Lattice
 from annealith.support.jobs import finish
 from annealith.target.measured import measured_target
 from annealith.target.target import Target

@@ -9,9 +9,9 @@ from annealith.annealing.classic.bins import sampler_bins
 from annealith.annealing.classic.chain import count_pairs
 from annealith.annealing.classic.settings import ClassicSettings
 from annealith.annealing.settings import Method, Settings
-from annealith.annealing.thresholds import Misplaced, misplaced_share, threshold_for_share
-from annealith.descriptors.lattice import Lattice
 from annealith.descriptors.periodic import periodic_s2
+from annealith.reconstruction.thresholds import Misplaced, misplaced_share, threshold_for_share
+from annealith.structure.lattice import Lattice
 from annealith.target.target import Target
 
 SAMPLERS = [

@@ -192,7 +192,7 @@ def test_the_window_needs_a_display(monkeypatch, capsys):
 def test_ctrl_c_keeps_the_result_and_qt_is_never_imported(tmp_path):
     script = """
 import signal, sys
-from annealith.annealing import run
+from annealith.reconstruction import run
 from annealith_app.cli.main import main
 def interrupted(*arguments, anneal=run.anneal, **options):
     job = anneal(*arguments, **options)

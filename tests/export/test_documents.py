@@ -15,9 +15,8 @@ from hypothesis import strategies as st
 from PIL import Image, ImageColor, ImageSequence
 from scipy import ndimage
 
-from annealith.annealing.result import Frame
+from annealith.annealing.progress import Frame
 from annealith.annealing.settings import Method, Settings
-from annealith.descriptors.lattice import Lattice
 from annealith.export.animation import LARGEST_SIDE, MOST_FRAMES, Recorder, write_animation
 from annealith.export.pictures import PHASE_COLOUR, scale_bar
 from annealith.export.tables import save_table
@@ -26,6 +25,7 @@ from annealith.project.exporting import EXPORTS, Material, export_project
 from annealith.project.project import Project
 from annealith.project.running import run_project
 from annealith.project.storage import save_project
+from annealith.structure.lattice import Lattice
 from annealith.support.errors import InputError
 from annealith.support.jobs import Progress, finish
 from annealith_app.cli.main import main

@@ -12,10 +12,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from PIL import Image, ImageSequence
 
-from annealith.descriptors.lattice import Lattice
 from annealith.export.volume import VOLUME_FORMATS, check_volume_path, save_volume, write_volume
 from annealith.export.voxels import Voxels
 from annealith.image.reading import read_image
+from annealith.structure.lattice import Lattice
 from annealith.support.errors import InputError
 
 SIZE = 0.37

@@ -1,13 +1,14 @@
 import numpy as np
 import pytest
 
-from annealith.annealing.result import Reconstruction, StopReason
+from annealith.annealing.progress import StopReason
 from annealith.annealing.settings import Settings
 from annealith.image.micrograph import Micrograph
 from annealith.image.settings import Crop, MaskShape, Outline, Phase, SegmentationSettings
-from annealith.project.directions import Plane, Symmetry
 from annealith.project.project import Project, Source
 from annealith.properties.results import Properties, PropertyRequest
+from annealith.reconstruction.result import Reconstruction
+from annealith.structure.planes import Plane, Symmetry
 from annealith.target.formula import parse_model
 from annealith.target.tables import Table
 

@@ -8,9 +8,9 @@ from annealith.annealing.settings import Settings
 from annealith.image.micrograph import Micrograph
 from annealith.image.settings import Phase
 from annealith.project.analysis import analyse
-from annealith.project.directions import Plane, Symmetry
 from annealith.project.opening import from_micrographs, from_preset, open_files
 from annealith.project.project import Project, Source
+from annealith.structure.planes import Plane, Symmetry
 from annealith.support.errors import InputError
 from annealith.target.formula import parse_model
 from annealith.target.presets import PRESETS

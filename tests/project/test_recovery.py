@@ -4,7 +4,7 @@ import sys
 import numpy as np
 import pytest
 
-from annealith.annealing.result import Frame
+from annealith.annealing.progress import Frame
 from annealith.project import recovery
 from annealith.project.recovery import Autosave, find_recoverable
 from annealith.project.storage import save_project
@@ -12,7 +12,7 @@ from annealith.support.jobs import finish
 
 WINDOW_WITH_A_RUN = """
 import pathlib, sys
-from annealith.annealing.result import Frame
+from annealith.annealing.progress import Frame
 from annealith.project import recovery
 from annealith.project.storage import load_project
 project = load_project(sys.argv[1])

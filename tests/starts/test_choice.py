@@ -9,14 +9,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import ndimage
 
-from annealith.annealing.result import Trial
-from annealith.annealing.starts import contest, recipe
-from annealith.annealing.starts.choice import make_start
-from annealith.annealing.starts.cuts import CUTS
-from annealith.annealing.starts.families import StartFamily
-from annealith.annealing.starts.grains import Grains, grain_start
 from annealith.descriptors.spanning import spanning_shares
 from annealith.descriptors.two_point import measure_s2
+from annealith.generators import contest, recipe
+from annealith.generators.choice import make_start
+from annealith.generators.cuts import CUTS
+from annealith.generators.families import StartFamily
+from annealith.generators.grains import Grains, grain_start
+from annealith.generators.progress import Trial
 from annealith.image.segmented import Segmentation
 from annealith.properties.diffusion import diffusivity
 from annealith.support.jobs import finish
@@ -147,7 +147,7 @@ def test_the_sandstone_starts_clean_and_close(judge, tmp_path):
 
 def test_a_start_from_a_formula_imports_nothing_slow():
     script = (
-        "import sys, annealith.annealing.starts.choice;"
+        "import sys, annealith.generators.choice;"
         "sys.exit(any(name in sys.modules for name in ('scipy.optimize', 'scipy.stats')))"
     )
     assert subprocess.run([sys.executable, "-c", script]).returncode == 0

@@ -6,16 +6,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import ndimage, optimize, stats
 
-from annealith.annealing.starts.cuts import CUTS
-from annealith.annealing.starts.distances import nearest_two
-from annealith.annealing.starts.fields import Modes, highest
-from annealith.annealing.starts.gaussian import ANGLES
-from annealith.annealing.starts.grains import blur_spectrum
-from annealith.annealing.starts.least_squares import non_negative_fit
-from annealith.annealing.starts.morphology import Gauge, Trait
-from annealith.annealing.starts.outline import HALF_SIDES, bend_counts
-from annealith.annealing.starts.packing import pack_grains
-from annealith.annealing.starts.tiles import likely_planes, sample_tiles
+from annealith.generators.cuts import CUTS
+from annealith.generators.distances import nearest_two
+from annealith.generators.fields import Modes, highest
+from annealith.generators.gaussian import ANGLES
+from annealith.generators.grains import blur_spectrum
+from annealith.generators.least_squares import non_negative_fit
+from annealith.generators.morphology import Gauge, Trait
+from annealith.generators.outline import HALF_SIDES, bend_counts
+from annealith.generators.packing import pack_grains
+from annealith.generators.tiles import likely_planes, sample_tiles
 from annealith.image.segmented import Segmentation
 
 seeds = st.integers(0, 1000)

@@ -6,9 +6,10 @@ import tifffile
 from scipy import ndimage
 
 from annealith import InputError
-from annealith.annealing.result import Reconstruction, StopReason
+from annealith.annealing.progress import StopReason
 from annealith.annealing.settings import Settings
 from annealith.image.segmented import Segmentation
+from annealith.reconstruction.result import Reconstruction
 from annealith.validation.comparison import compare
 from annealith.validation.ensemble import ensemble_of
 from annealith.validation.verdicts import Verdict

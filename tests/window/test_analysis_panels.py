@@ -6,11 +6,12 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QGuiApplication
 from scipy import ndimage
 
-from annealith.annealing.result import Reconstruction, StopReason
+from annealith.annealing.progress import StopReason
 from annealith.annealing.settings import Settings
 from annealith.image.reading import micrograph_from_array
 from annealith.project.opening import from_micrographs, from_preset
 from annealith.project.storage import load_project, save_project
+from annealith.reconstruction.result import Reconstruction
 from annealith_app.window.analysis.properties_panel import PropertiesPanel
 from annealith_app.window.analysis.validation_panel import ValidationPanel
 

@@ -5,11 +5,11 @@ from PySide6.QtWidgets import QAbstractButton, QComboBox, QLineEdit
 
 from annealith.annealing.classic.settings import ClassicSettings, SurfaceOptimization
 from annealith.annealing.settings import Method, Settings
-from annealith.annealing.starts.families import StartFamily
-from annealith.annealing.thresholds import Misplaced, threshold_for_share
-from annealith.descriptors.lattice import Lattice
+from annealith.generators.families import StartFamily
 from annealith.image.reading import micrograph_from_array
 from annealith.project.opening import from_micrographs, from_preset
+from annealith.reconstruction.thresholds import Misplaced, threshold_for_share
+from annealith.structure.lattice import Lattice
 from annealith_app.window.expert.settings import ExpertSettings
 
 

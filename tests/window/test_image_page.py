@@ -9,8 +9,8 @@ from scipy import ndimage
 from annealith.image.micrograph import Micrograph
 from annealith.image.samples import generate_sample
 from annealith.image.settings import Phase, RawLayout, RawType
-from annealith.project.directions import Plane, Symmetry
 from annealith.project.project import Project
+from annealith.structure.planes import Plane, Symmetry
 from annealith.validation.advice import Concern
 from annealith_app.window.image.page import ImagePage
 from annealith_app.window.image.raw_dialog import ask_raw_layout

@@ -10,12 +10,13 @@ from PIL import Image
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QColor, QImage
 
-from annealith.annealing.result import Reconstruction, StopReason
+from annealith.annealing.progress import StopReason
 from annealith.annealing.settings import Method, Settings
-from annealith.descriptors.lattice import Lattice
 from annealith.export.pictures import PHASE_COLOUR
 from annealith.image.micrograph import Micrograph
 from annealith.project.project import Project
+from annealith.reconstruction.result import Reconstruction
+from annealith.structure.lattice import Lattice
 from annealith.support.jobs import finish
 from annealith_app.window.export.page import ExportPage
 from annealith_app.window.inspect.page import InspectPage

@@ -8,7 +8,7 @@ from PIL import Image
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QApplication, QScrollArea
 
-from annealith.annealing.starts.families import StartFamily
+from annealith.generators.families import StartFamily
 from annealith.project.storage import load_project
 from annealith_app.window.about import AboutDialog, HelpDialog
 from annealith_app.window.common.preferences import preferences

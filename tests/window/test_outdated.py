@@ -3,9 +3,9 @@ from dataclasses import replace
 import pytest
 
 from annealith.annealing.settings import Method, Settings, StartFamily
-from annealith.descriptors.lattice import Lattice
 from annealith.image.settings import Phase
 from annealith.project.opening import open_files
+from annealith.structure.lattice import Lattice
 from annealith.validation.ensemble import ensemble_of
 from annealith_app.window.steps import Step
 

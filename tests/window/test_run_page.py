@@ -4,11 +4,12 @@ import numpy as np
 import pytest
 from PySide6.QtCore import Qt
 
-from annealith.annealing.result import Frame, StopReason, Trial
-from annealith.annealing.run import anneal
+from annealith.annealing.progress import Frame, StopReason
 from annealith.annealing.settings import Settings
-from annealith.annealing.starts import recipe
+from annealith.generators import recipe
+from annealith.generators.progress import Trial
 from annealith.project.opening import from_preset, open_files
+from annealith.reconstruction.run import anneal
 from annealith.support.jobs import finish
 from annealith.target.formula import parse_model
 from annealith_app.window.common.widgets import Level

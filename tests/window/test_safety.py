@@ -6,7 +6,7 @@ import pytest
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
 
-from annealith.annealing.result import StopReason
+from annealith.annealing.progress import StopReason
 from annealith.annealing.settings import Settings
 from annealith.project import recovery
 from annealith.project.opening import from_preset

@@ -12,12 +12,12 @@ from annealith.batch.members import Member
 from annealith.batch.plans import Case, with_seeds
 from annealith.batch.running import run_batch
 from annealith.batch.summary import Summary, save_summaries, summarise
-from annealith.descriptors.lattice import Lattice
 from annealith.export.volume import check_volume_path, save_volume
 from annealith.project.analysis import Analysis
 from annealith.properties.results import PropertyRequest
+from annealith.structure.lattice import Lattice
 from annealith.support.errors import InputError
-from annealith_app.cli import console, recipe, values
+from annealith_app.cli import console, run_options, values
 from annealith_app.cli.main import INTERRUPTED
 from annealith_app.cli.transport import add_transport_options
 
@@ -39,7 +39,7 @@ def add_batch_options(parser: argparse.ArgumentParser, *, count: int) -> None:
         "--no-properties", action="store_true", help="summarise only S2 and the energy"
     )
     add_transport_options(group)
-    recipe.add_recipe_options(parser)
+    run_options.add_run_options(parser)
 
 
 def run_variants(variants: Sequence[Variant], arguments: argparse.Namespace) -> int:

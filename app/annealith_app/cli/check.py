@@ -11,19 +11,19 @@ from annealith.target.formula import format_model
 from annealith.target.nearest import nearest_realizable
 from annealith.target.realizability import check_realizability, explain_floor
 from annealith.target.target import Target
-from annealith_app.cli import console, recipe, values
+from annealith_app.cli import console, run_options, values
 from annealith_app.cli.inputs import add_input_options
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    add = recipe.add_target_options(parser).add_argument
+    add = run_options.add_target_options(parser).add_argument
     add("--nearest-realizable", action="store_true", help="also find the nearest possible target")
     console.add_json_option(parser)
     add_input_options(parser, files_required=False)
 
 
 def run(arguments: argparse.Namespace) -> int:
-    project = recipe.with_target(recipe.open_source(arguments), arguments)
+    project = run_options.with_target(run_options.open_source(arguments), arguments)
     settings = replace(project.settings, **values.given(shape=arguments.size))
     analysis = analyse(replace(project, settings=settings), advice=False)
     console.say(*analysis.notes)

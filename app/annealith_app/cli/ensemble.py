@@ -2,7 +2,7 @@
 
 import argparse
 
-from annealith_app.cli import batches, recipe
+from annealith_app.cli import batches, run_options
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -10,5 +10,5 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    project = recipe.with_options(recipe.open_source(arguments), arguments)
-    return batches.run_variants([(recipe.prepare(project, arguments), {})], arguments)
+    project = run_options.with_options(run_options.open_source(arguments), arguments)
+    return batches.run_variants([(run_options.prepare(project, arguments), {})], arguments)

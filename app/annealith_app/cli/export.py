@@ -2,11 +2,11 @@
 
 import argparse
 
-from annealith.annealing.result import Reconstruction
 from annealith.project.calibrating import calibrate
 from annealith.project.exporting import EXPORTS, Material, export_project, find_export
 from annealith.project.project import Project
 from annealith.project.storage import load_project
+from annealith.reconstruction.result import Reconstruction
 from annealith.support.errors import InputError
 from annealith.support.files import check_writable
 from annealith_app.cli.console import add_json_option, print_json, run_with_progress

@@ -5,9 +5,9 @@ from dataclasses import replace
 from typing import Any
 
 from annealith.image.settings import Crop, Phase, RawLayout, RawType
-from annealith.project.directions import Plane, Symmetry, are_perpendicular
 from annealith.project.opening import open_files
 from annealith.project.project import Project
+from annealith.structure.planes import Plane, Symmetry, are_perpendicular
 from annealith.support.errors import InputError
 from annealith.target.tables import AmbiguousTable, DistanceUnit, TableOption, TableOptions
 from annealith_app.cli import console, values

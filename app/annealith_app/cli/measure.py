@@ -7,8 +7,8 @@ import numpy as np
 
 from annealith.descriptors.correlation import Correlation
 from annealith.project.analysis import Analysis, analyse
-from annealith.project.directions import AXIS_NAMES
 from annealith.project.sections import measure_sections
+from annealith.structure.planes import AXIS_NAMES
 from annealith.support.arrays import shape_text
 from annealith.support.errors import InputError
 from annealith_app.cli import console

@@ -5,16 +5,17 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from annealith.annealing.result import Outlook, Reconstruction
+from annealith.annealing.progress import EnergyFloor
 from annealith.export.volume import METAIMAGE_SUFFIXES, check_volume_path, save_volume
 from annealith.project.analysis import Analysis
 from annealith.project.project import Project
 from annealith.project.running import run_project
+from annealith.reconstruction.result import Reconstruction
 from annealith.support.arrays import BoolArray, shape_text
 from annealith.support.errors import InputError
 from annealith.support.files import check_writable
 from annealith.target.realizability import check_realizability, explain_floor
-from annealith_app.cli import console, recipe
+from annealith_app.cli import console, run_options
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -25,18 +26,18 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--report", type=Path, metavar="FILE.html", help="write a report with validation")
     add("--continue", action="store_true", dest="resume", help="go on from a project's last result")
     console.add_json_option(parser)
-    recipe.add_recipe_options(parser)
+    run_options.add_run_options(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
-    project = recipe.with_options(recipe.open_source(arguments), arguments)
+    project = run_options.with_options(run_options.open_source(arguments), arguments)
     _check_outputs(arguments, project)
     initial = _last_volume(project) if arguments.resume else None
-    analysis = recipe.prepare(project, arguments)
+    analysis = run_options.prepare(project, arguments)
     with console.stop_on_interrupt() as stop:
         job = run_project(analysis.project, analysis=analysis, stop=stop, initial=initial)
         # The run checks its input before its outlook, so bad input stays one sentence.
-        outlook = next(progress for progress in job if isinstance(progress, Outlook))
+        outlook = next(progress for progress in job if isinstance(progress, EnergyFloor))
         _announce(analysis, outlook.energy_floor)
         result = console.run_with_progress(job)
         _save(arguments, analysis, result)

@@ -8,7 +8,7 @@ import re
 
 from annealith.batch.plans import check_member_count
 from annealith.support.errors import InputError
-from annealith_app.cli import batches, recipe
+from annealith_app.cli import batches, run_options
 from annealith_app.cli.main import Parser
 
 _WITH_VALUES = (
@@ -38,17 +38,17 @@ def run(arguments: argparse.Namespace) -> int:
         raise InputError("Each name can be given to --vary only once.")
     check_member_count(math.prod(map(len, varied.values())) * arguments.count)
     parser = Parser(prog="annealith sweep", allow_abbrev=False)
-    recipe.add_recipe_options(parser)
+    run_options.add_run_options(parser)
     combinations = [
         dict(zip(varied, each, strict=True)) for each in itertools.product(*varied.values())
     ]
     options = [_with_values(parser, arguments, combination) for combination in combinations]
-    source = recipe.open_source(options[0])
-    projects = [recipe.with_options(source, each) for each in options]
+    source = run_options.open_source(options[0])
+    projects = [run_options.with_options(source, each) for each in options]
     variants: list[batches.Variant] = []
     for project, each, combination in zip(projects, options, combinations, strict=True):
         previous = variants[-1][0] if variants else None
-        variants.append((recipe.prepare(project, each, previous), combination))
+        variants.append((run_options.prepare(project, each, previous), combination))
     return batches.run_variants(variants, arguments)
 
 

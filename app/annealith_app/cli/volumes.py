@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from annealith.annealing.result import Reconstruction
 from annealith.image.levels import find_labels
 from annealith.image.reading import read_image
 from annealith.image.segmentation import segment
@@ -13,6 +12,7 @@ from annealith.image.settings import RawLayout, SegmentationSettings
 from annealith.project.opening import open_files
 from annealith.project.project import SUFFIX, Project
 from annealith.project.validating import require_square_lattice
+from annealith.reconstruction.result import Reconstruction
 from annealith.support.errors import InputError
 from annealith.validation.ensemble import ensemble_of
 from annealith_app.cli import console

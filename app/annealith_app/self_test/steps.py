@@ -6,9 +6,9 @@ import numpy as np
 import tifffile
 from PySide6.QtGui import QImage
 
-from annealith.annealing.result import Reconstruction
 from annealith.image.samples import generate_sample
 from annealith.project.project import SUFFIX
+from annealith.reconstruction.result import Reconstruction
 from annealith_app.self_test import files
 from annealith_app.self_test.driver import Driver, Failure, expect
 from annealith_app.window.steps import Step

@@ -35,7 +35,7 @@ _WARM_IMPORTS = (
     "annealith.image.reading",
     "annealith.project.sections",
     "annealith.validation.advice",
-    "annealith.annealing.run",
+    "annealith.reconstruction.run",
     "scipy.optimize",
 )
 
@@ -126,6 +126,6 @@ def _import_libraries() -> Job[None]:
 
 
 def _compile() -> None:
-    from annealith.annealing.run import warm_up
+    from annealith.reconstruction.run import warm_up
 
     warm_up()

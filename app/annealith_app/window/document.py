@@ -8,12 +8,12 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
-from annealith.annealing.result import Reconstruction
 from annealith.export.animation import Recorder
 from annealith.project.analysis import Analysis, analyse
 from annealith.project.calibrating import calibrate
 from annealith.project.opening import open_files
 from annealith.project.project import SUFFIX, Project
+from annealith.reconstruction.result import Reconstruction
 from annealith.support.errors import InputError
 from annealith.support.files import PathLike
 from annealith.validation.ensemble import ensemble_of

@@ -3,8 +3,8 @@
 import math
 from functools import partial
 
-from annealith.annealing.result import Reconstruction
 from annealith.project.outdated import has_present_target
+from annealith.reconstruction.result import Reconstruction
 from annealith_app.window.common.widgets import ActionButton, Level, Notice, button
 from annealith_app.window.common.worker import LatestWorker
 from annealith_app.window.document import Document

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 
 from annealith.annealing.classic.settings import ClassicSettings
-from annealith.annealing.starts.families import StartFamily
-from annealith.descriptors.lattice import Lattice
+from annealith.generators.families import StartFamily
+from annealith.structure.lattice import Lattice
 from annealith.support.arrays import Shape, shape_text
 from annealith.support.checks import as_member
 from annealith.support.errors import InputError

@@ -5,12 +5,12 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from annealith.annealing.result import Reconstruction
 from annealith.annealing.settings import Settings
-from annealith.image.segmented import Segmentation
 from annealith.project.archive import fingerprint, read_archive, write_archive
 from annealith.project.project import Project
 from annealith.properties.results import Properties, PropertyRequest
+from annealith.reconstruction.result import Reconstruction
+from annealith.structure.microstructure import Microstructure
 from annealith.support.errors import InputError
 from annealith.support.files import PathLike
 from annealith.support.jobs import Job
@@ -33,11 +33,11 @@ class MemberTask:
 
     target: Target
     settings: Settings
-    sections: tuple[Segmentation, ...]
+    sections: tuple[Microstructure, ...]
     request: PropertyRequest | None
 
     def __call__(self) -> Job[Member]:
-        from annealith.annealing.run import anneal
+        from annealith.reconstruction.run import anneal
 
         result = yield from anneal(self.target, self.settings, sections=self.sections)
         if self.request is None:

@@ -59,7 +59,7 @@ def run_batch(
             members[key] = member
         else:
             analysis = analyse(case.project, analysis, advice=False)
-            target, sections = analysis.required_target(), analysis.segmentations
+            target, sections = analysis.required_target(), analysis.sections
             tasks[key] = MemberTask(target, case.project.settings, sections, properties)
 
     total = len(members) + len(tasks)

@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from annealith.batch.members import Member
-from annealith.descriptors.lattice import Lattice
 from annealith.export.tables import axis_names, save_table
 from annealith.project.analysis import Analysis
 from annealith.project.validating import validate_results
 from annealith.properties.table import Estimate, PropertyRow, property_table
+from annealith.structure.lattice import Lattice
 from annealith.support.files import PathLike
 from annealith.support.jobs import Job
 from annealith.validation.ensemble import mean_and_spread

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from annealith.annealing.result import Frame
-from annealith.descriptors.lattice import Lattice
+from annealith.annealing.progress import Frame
 from annealith.export.pictures import OTHER_COLOUR, PHASE_COLOUR, draw, scale_bar, true_size
+from annealith.structure.lattice import Lattice
 from annealith.support.arrays import BoolArray
 from annealith.support.errors import InputError
 from annealith.support.files import PathLike, atomic_write

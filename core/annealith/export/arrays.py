@@ -6,10 +6,10 @@ from typing import BinaryIO
 
 import numpy as np
 
-from annealith.descriptors.lattice import ROW_SPACING
 from annealith.export.disk import require_disk
 from annealith.export.hexagons import PIXELS_ACROSS, PIXELS_DOWN, draw_rectangle
 from annealith.export.voxels import Voxels, slabs
+from annealith.structure.lattice import ROW_SPACING
 from annealith.support.arrays import Array, BoolArray
 from annealith.support.errors import InputError
 from annealith.support.files import atomic_write, check_writable

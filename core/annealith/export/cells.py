@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from annealith.descriptors.lattice import ROW_SPACING
 from annealith.export.voxels import Voxels
+from annealith.structure.lattice import ROW_SPACING
 from annealith.support.arrays import FloatArray, IntArray
 from annealith.support.memory import require_memory
 

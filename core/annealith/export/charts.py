@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from annealith.annealing.result import Reconstruction
 from annealith.descriptors.correlation import Correlation
+from annealith.reconstruction.result import Reconstruction
 from annealith.support.arrays import FloatArray
 
 if TYPE_CHECKING:

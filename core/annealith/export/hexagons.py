@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from annealith.descriptors.lattice import ROW_SPACING
 from annealith.export.voxels import slabs
+from annealith.structure.lattice import ROW_SPACING
 from annealith.support.arrays import Array, BoolArray, FloatArray, IntArray, Shape
 
 HEXAGON_HEIGHT = 2 / math.sqrt(3)

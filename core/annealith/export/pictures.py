@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from annealith.descriptors.lattice import Lattice
 from annealith.export.hexagons import draw_rhombus, rhombus_size
+from annealith.structure.lattice import Lattice
 from annealith.support.arrays import Array, BoolArray, Shape
 
 OTHER_COLOUR, PHASE_COLOUR = "#27344a", "#f2b455"

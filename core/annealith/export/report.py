@@ -7,7 +7,6 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from annealith import __version__
-from annealith.annealing.result import Reconstruction
 from annealith.annealing.settings import Method
 from annealith.export.charts import energy_chart, s2_chart, validation_charts
 from annealith.export.markup import Html, bullets, element, page, picture, table
@@ -19,6 +18,7 @@ from annealith.export.voxels import as_voxels
 from annealith.image.segmented import Segmentation
 from annealith.properties.results import Properties
 from annealith.properties.table import PropertyRow, property_table
+from annealith.reconstruction.result import Reconstruction
 from annealith.support.files import PathLike, atomic_write
 from annealith.support.jobs import Job, Progress
 from annealith.validation.verdicts import Validation

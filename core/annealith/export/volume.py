@@ -7,14 +7,14 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-from annealith.annealing.result import Reconstruction
-from annealith.descriptors.lattice import Lattice
 from annealith.export.abaqus import write_abaqus
 from annealith.export.arrays import write_metaimage, write_npy, write_tiff
 from annealith.export.png import write_png
 from annealith.export.stl import write_stl
 from annealith.export.voxels import Voxels, as_voxels
 from annealith.export.vtk import write_vtk
+from annealith.reconstruction.result import Reconstruction
+from annealith.structure.lattice import Lattice
 from annealith.support.arrays import Array
 from annealith.support.errors import InputError
 from annealith.support.files import PathLike, check_writable

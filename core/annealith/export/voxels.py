@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from annealith.annealing.result import Reconstruction
-from annealith.descriptors.lattice import Lattice
+from annealith.reconstruction.result import Reconstruction
+from annealith.structure.lattice import Lattice
 from annealith.support.arrays import Array, BoolArray, shape_text
 from annealith.support.checks import check_pixel_size
 from annealith.support.errors import InputError

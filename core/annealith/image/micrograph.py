@@ -17,7 +17,8 @@ class Micrograph:
     ``valid`` is False where the file holds no data (transparent or NaN); None if all is data.
     ``scan_rows`` is the height of the picture above an info bar, if the metadata state it.
     ``labels`` are the grey values of the sibling sections, for one that shows a single phase.
-    ``notes`` are sentences for the user about how the file was read.
+    ``notes`` are sentences for the user about how the file was read. ``scale_notes`` are those
+    of them that no longer hold once another pixel size is given.
     """
 
     pixels: Array
@@ -27,6 +28,7 @@ class Micrograph:
     scan_rows: int | None = None
     labels: tuple[float, ...] = ()
     notes: tuple[str, ...] = ()
+    scale_notes: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         pixels = self.pixels

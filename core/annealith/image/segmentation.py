@@ -21,7 +21,8 @@ def segment(micrograph: Micrograph, settings: SegmentationSettings = _DEFAULTS) 
     """
     require_memory(3 * micrograph.pixels.size, f"Segmenting {micrograph.name}")
     prepared = prepare(micrograph, settings)
-    notes = micrograph.notes if settings.pixel_size_um is None else _without_size(micrograph.notes)
+    overruled = () if settings.pixel_size_um is None else micrograph.scale_notes
+    notes = tuple(note for note in micrograph.notes if note not in overruled)
     notes += prepared.field.notes + prepared.notes
     phase = in_phase(prepared.grey, prepared, settings)
     threshold = threshold_in_force(prepared, settings)
@@ -80,10 +81,6 @@ def _chosen_label(labels: tuple[float, ...], settings: SegmentationSettings) -> 
 
 def _listed(labels: tuple[float, ...]) -> str:
     return ", ".join(f"{label:g}" for label in labels)
-
-
-def _without_size(notes: tuple[str, ...]) -> tuple[str, ...]:
-    return tuple(note for note in notes if not note.startswith("The pixel size"))
 
 
 def _downsampled(image: BoolArray, factor: int, name: str) -> BoolArray:

@@ -3,9 +3,8 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-import numpy as np
-
 from annealith.image.settings import Crop
+from annealith.structure.microstructure import Microstructure
 from annealith.support.arrays import BoolArray
 
 
@@ -28,7 +27,11 @@ class Segmentation:
     downsample: int = 1
 
     @cached_property
+    def structure(self) -> Microstructure:
+        """The phases with their mask and scale. It shares the memory of ``phase``."""
+        return Microstructure(self.phase, mask=self.mask, pixel_size_um=self.pixel_size_um)
+
+    @property
     def volume_fraction(self) -> float:
         """The share of the pixels that count which lie in the phase."""
-        counted = self.phase.size if self.mask is None else np.count_nonzero(self.mask)
-        return float(np.count_nonzero(self.phase) / counted)
+        return self.structure.volume_fraction

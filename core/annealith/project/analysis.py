@@ -7,8 +7,10 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from annealith.descriptors.correlation import Correlation
-from annealith.project.directions import Symmetry, box_axes
+from annealith.project.directions import box_axes
 from annealith.project.project import Project, Source
+from annealith.structure.microstructure import Microstructure
+from annealith.structure.planes import Plane, Symmetry
 from annealith.support.checks import PIXEL_SIZE_TOLERANCE
 from annealith.support.errors import InputError
 from annealith.target.target import Target
@@ -36,6 +38,16 @@ class Analysis:
     target: Target | None = None
     advice: Advice | None = None
     pixel_size_um: float | None = None
+
+    @property
+    def sections(self) -> tuple[Microstructure, ...]:
+        """The segmented images, each with its plane unless all directions are alike."""
+        project = self.project
+        structures = tuple(each.structure for each in self.segmentations)
+        if project.symmetry == Symmetry.ISOTROPIC or any(each.ndim == 3 for each in structures):
+            return structures
+        planes = project.planes or (Plane.XY,) * len(structures)
+        return tuple(replace(s, plane=p) for s, p in zip(structures, planes, strict=True))
 
     @property
     def notes(self) -> tuple[str, ...]:

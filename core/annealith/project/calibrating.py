@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from annealith.annealing.result import Reconstruction
 from annealith.project.project import Project
+from annealith.reconstruction.result import Reconstruction
 from annealith.support.checks import check_pixel_size
 
 

@@ -9,8 +9,6 @@ from enum import StrEnum
 from functools import partial
 from pathlib import Path
 
-from annealith.annealing.result import Reconstruction
-from annealith.descriptors.lattice import Lattice
 from annealith.export import charts
 from annealith.export.animation import Recorder, write_animation
 from annealith.export.tables import save_curves, save_properties
@@ -20,6 +18,8 @@ from annealith.project.analysis import Analysis, analyse
 from annealith.project.project import Project
 from annealith.project.replaying import replay
 from annealith.properties.table import property_table
+from annealith.reconstruction.result import Reconstruction
+from annealith.structure.lattice import Lattice
 from annealith.support.errors import InputError
 from annealith.support.files import PathLike, check_writable
 from annealith.support.jobs import Job, Progress

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from annealith.annealing.result import Reconstruction
 from annealith.project.analysis import Analysis, analyse
+from annealith.reconstruction.result import Reconstruction
 from annealith.support.errors import InputError
 
 CHANGED = "The project's target has changed since this result was made."

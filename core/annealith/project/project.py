@@ -6,12 +6,12 @@ from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import Any
 
-from annealith.annealing.result import Reconstruction
 from annealith.annealing.settings import Settings
 from annealith.image.micrograph import Micrograph
 from annealith.image.settings import SegmentationSettings
-from annealith.project.directions import Plane, Symmetry
 from annealith.properties.results import Properties
+from annealith.reconstruction.result import Reconstruction
+from annealith.structure.planes import Plane, Symmetry
 from annealith.support.checks import as_member, check_fraction, check_pixel_size, check_reach
 from annealith.target.model import Model
 from annealith.target.tables import Table

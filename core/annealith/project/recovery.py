@@ -18,10 +18,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 import platformdirs
 
-from annealith.annealing.result import Frame, Outlook, Reconstruction, StopReason
+from annealith.annealing.progress import EnergyFloor, Frame, StopReason
 from annealith.project.archive import read_archive, write_archive
 from annealith.project.project import Project
 from annealith.project.storage import check_project
+from annealith.reconstruction.result import Reconstruction
 from annealith.support.errors import InputError
 from annealith.support.jobs import Job
 
@@ -77,7 +78,7 @@ class Autosave:
                 except StopIteration as end:
                     self._remove(_RUN)
                     return end.value
-                if isinstance(progress, Outlook):
+                if isinstance(progress, EnergyFloor):
                     floor = progress.energy_floor
                 if isinstance(progress, Frame) and (started := time.monotonic()) >= due:
                     # A full disk must not cost the user the run as well.

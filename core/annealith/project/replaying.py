@@ -5,10 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from annealith.annealing.result import Frame, Reconstruction
+from annealith.annealing.progress import Frame
 from annealith.export.animation import Recorder
 from annealith.project.analysis import Analysis
 from annealith.project.running import run_project
+from annealith.reconstruction.result import Reconstruction
 from annealith.support.errors import InputError
 from annealith.support.jobs import Job, Progress
 

@@ -2,8 +2,6 @@
 
 from collections.abc import Iterator
 
-from annealith.annealing.result import Reconstruction
-from annealith.descriptors.lattice import Lattice
 from annealith.export.report import write_report
 from annealith.image.segmented import Segmentation
 from annealith.image.settings import SegmentationSettings
@@ -11,6 +9,8 @@ from annealith.project.analysis import Analysis, analyse
 from annealith.project.project import Project, Source
 from annealith.project.validating import result_properties, validate_results
 from annealith.properties.results import PropertyRequest
+from annealith.reconstruction.result import Reconstruction
+from annealith.structure.lattice import Lattice
 from annealith.support.arrays import shape_text
 from annealith.support.errors import InputError
 from annealith.support.files import PathLike

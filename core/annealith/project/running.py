@@ -2,9 +2,9 @@
 
 import threading
 
-from annealith.annealing.result import Reconstruction
 from annealith.project.analysis import Analysis, analyse
 from annealith.project.project import Project
+from annealith.reconstruction.result import Reconstruction
 from annealith.support.arrays import BoolArray
 from annealith.support.jobs import Job, Progress
 
@@ -22,14 +22,14 @@ def run_project(
     the run with its result so far. ``initial`` continues from a volume.
     """
     yield Progress("Preparing")
-    from annealith.annealing.run import anneal
+    from annealith.reconstruction.run import anneal
 
     analysis = analyse(project, analysis, advice=False)
     return (
         yield from anneal(
             analysis.required_target(),
             project.settings,
-            sections=analysis.segmentations,
+            sections=analysis.sections,
             initial=initial,
             stop=stop,
         )

@@ -10,7 +10,7 @@ from annealith.image.micrograph import Micrograph
 from annealith.image.segmentation import segment
 from annealith.image.segmented import Segmentation
 from annealith.image.settings import SegmentationSettings
-from annealith.project.directions import Plane, are_perpendicular
+from annealith.structure.planes import Plane, are_perpendicular
 from annealith.support.errors import InputError
 
 

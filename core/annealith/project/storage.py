@@ -4,9 +4,9 @@ from pathlib import Path
 
 import numpy as np
 
-from annealith.annealing.result import Reconstruction
 from annealith.project.archive import read_archive, write_archive
 from annealith.project.project import SUFFIX, Project
+from annealith.reconstruction.result import Reconstruction
 from annealith.support.errors import InputError
 from annealith.support.files import PathLike, check_writable
 from annealith.target.tables import Table

@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from annealith.annealing.result import Reconstruction
-from annealith.descriptors.lattice import Lattice
 from annealith.project.analysis import Analysis
-from annealith.project.directions import Plane, Symmetry
 from annealith.project.outdated import CHANGED, has_present_target
 from annealith.properties.results import Properties, PropertyRequest
 from annealith.properties.summary import compute_properties
+from annealith.reconstruction.result import Reconstruction
+from annealith.structure.lattice import Lattice
+from annealith.structure.planes import Plane, Symmetry
 from annealith.support.errors import InputError
 from annealith.support.jobs import Job
 from annealith.validation.comparison import comparing

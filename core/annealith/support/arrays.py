@@ -9,6 +9,7 @@ Array = NDArray[Any]
 BoolArray = NDArray[np.bool_]
 FloatArray = NDArray[np.floating[Any]]
 IntArray = NDArray[np.integer[Any]]
+LabelArray = NDArray[np.uint8]
 Shape = tuple[int, ...]
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from annealith.annealing.result import Reconstruction
+from annealith.reconstruction.result import Reconstruction
 from annealith.support.arrays import FloatArray
 
 

@@ -13,7 +13,7 @@ from PySide6.QtWidgets import (
     QTableWidgetItem,
 )
 
-from annealith.annealing.result import Reconstruction
+from annealith.reconstruction.result import Reconstruction
 from annealith.support.jobs import Progress
 from annealith.validation.ensemble import ensemble_of
 from annealith_app.window.common.widgets import plain_tooltip

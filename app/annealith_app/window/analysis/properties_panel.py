@@ -3,9 +3,9 @@
 from dataclasses import replace
 from functools import partial
 
-from annealith.annealing.result import Reconstruction
 from annealith.properties.results import Properties, PropertyRequest
 from annealith.properties.table import column_titles, property_notes, property_table
+from annealith.reconstruction.result import Reconstruction
 from annealith.support.errors import InputError
 from annealith.support.jobs import Job, Progress
 from annealith_app.window.analysis.parts import EnsembleChoice, JobBar, TextTable

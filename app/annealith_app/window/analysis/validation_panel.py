@@ -5,8 +5,8 @@ from functools import partial
 from PySide6.QtGui import QColor, QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
-from annealith.annealing.result import Reconstruction
 from annealith.project.analysis import Analysis
+from annealith.reconstruction.result import Reconstruction
 from annealith.support.jobs import Job, Progress
 from annealith.validation.verdicts import COLUMN_TITLES, Validation, Verdict
 from annealith_app.window.analysis.comparison_plot import ComparisonPlot

@@ -5,8 +5,8 @@ from enum import StrEnum
 from PySide6.QtWidgets import QCheckBox, QVBoxLayout, QWidget
 
 from annealith.annealing.settings import Method, Settings
-from annealith.annealing.starts.families import StartFamily
-from annealith.descriptors.lattice import Lattice
+from annealith.generators.families import StartFamily
+from annealith.structure.lattice import Lattice
 from annealith_app.window.common.widgets import Section, button, plain_tooltip
 from annealith_app.window.document import Document
 from annealith_app.window.expert.fields import Choice

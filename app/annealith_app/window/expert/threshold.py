@@ -6,7 +6,7 @@ from functools import partial
 from PySide6.QtGui import QShowEvent
 
 from annealith.annealing.settings import Settings
-from annealith.annealing.thresholds import Misplaced, misplaced_share, threshold_for_share
+from annealith.reconstruction.thresholds import Misplaced, misplaced_share, threshold_for_share
 from annealith.target.target import Target
 from annealith_app.window.common.widgets import Label, Role, Section
 from annealith_app.window.common.worker import LatestWorker

@@ -7,9 +7,9 @@ from PySide6.QtCore import QUrl
 from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QGridLayout, QProgressBar, QScrollArea, QWidget
 
-from annealith.annealing.result import Reconstruction
-from annealith.descriptors.lattice import Lattice
 from annealith.project.exporting import EXPORTS, Export, Group, Material, export_project
+from annealith.reconstruction.result import Reconstruction
+from annealith.structure.lattice import Lattice
 from annealith.support.jobs import Progress
 from annealith_app.window.common import dialogs
 from annealith_app.window.common.page import Page

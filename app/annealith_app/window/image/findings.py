@@ -6,7 +6,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QFrame, QScrollArea, QVBoxLayout, QWidget
 
 from annealith.project.analysis import Analysis
-from annealith.project.directions import AXIS_NAMES, Symmetry
+from annealith.structure.planes import AXIS_NAMES, Symmetry
 from annealith.support.arrays import shape_text
 from annealith.validation.advice import Advice, Concern
 from annealith_app.window.common.plots import Plot, Stroke

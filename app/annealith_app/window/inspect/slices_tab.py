@@ -4,9 +4,9 @@ import numpy as np
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
-from annealith.annealing.result import Reconstruction
 from annealith.export.pictures import length_text, true_size
 from annealith.image.segmented import Segmentation
+from annealith.reconstruction.result import Reconstruction
 from annealith_app.window.common.widgets import Label, Role
 from annealith_app.window.document import Document
 from annealith_app.window.views.slice_card import SliceCard

@@ -7,7 +7,8 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QHideEvent, QKeySequence, QShortcut, QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QStackedWidget, QVBoxLayout, QWidget
 
-from annealith.annealing.result import Outlook, Reconstruction
+from annealith.annealing.progress import EnergyFloor
+from annealith.reconstruction.result import Reconstruction
 from annealith.support.jobs import Progress
 from annealith_app.window.common.units import scientific
 from annealith_app.window.common.widgets import Label, Role, button
@@ -121,7 +122,7 @@ class Demonstration(QWidget):
     def _show(self, progress: Progress) -> None:
         if isinstance(progress, Opening):
             self._opening = progress
-        if isinstance(progress, Outlook):
+        if isinstance(progress, EnergyFloor):
             self._floor = progress.energy_floor
         if not isinstance(progress, LiveFrame) or self._opening is None:
             return

@@ -18,7 +18,7 @@ class Forecast:
 
 def forecast(target: Target, settings: Settings) -> Forecast:
     """Raises InputError, before any other work, if the run would not fit in memory."""
-    from annealith.annealing.run import check_memory, lowest_energy
+    from annealith.reconstruction.run import check_memory, lowest_energy
 
     check_memory(target, settings)
     shells = target.shells(settings.shape)

@@ -7,7 +7,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from annealith.annealing.result import Frame
+from annealith.annealing.progress import Frame
 from annealith.support.arrays import BoolArray, FloatArray
 from annealith.support.jobs import Job, Progress
 

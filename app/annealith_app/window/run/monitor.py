@@ -2,8 +2,9 @@
 
 from PySide6.QtWidgets import QFrame, QGridLayout, QHBoxLayout, QStackedLayout, QVBoxLayout, QWidget
 
-from annealith.annealing.result import Reconstruction, Trial
 from annealith.annealing.settings import Method, Settings
+from annealith.generators.progress import Trial
+from annealith.reconstruction.result import Reconstruction
 from annealith.support.arrays import BoolArray
 from annealith_app.window.common.units import scientific
 from annealith_app.window.common.widgets import EmptyState, Label, Role

@@ -8,10 +8,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from annealith.annealing.result import Reconstruction
 from annealith.annealing.settings import Settings
 from annealith.project.analysis import Analysis, analyse
 from annealith.project.project import Project
+from annealith.reconstruction.result import Reconstruction
 from annealith.support.jobs import Job, Progress
 from annealith_app.window.run.live import LiveFrame, outer_faces, watched
 
@@ -45,7 +45,7 @@ def paced_run(
 ) -> Job[Reconstruction]:
     """A fresh run in a box of a size for watching. It yields an Opening, then LiveFrames."""
     from annealith.annealing.classic.engine import random_volume
-    from annealith.annealing.run import anneal
+    from annealith.reconstruction.run import anneal
 
     analysis = analyse(make_project(), previous, advice=False)
     target, chosen = analysis.required_target(), analysis.project.settings

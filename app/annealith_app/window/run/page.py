@@ -5,8 +5,8 @@ from functools import partial
 
 from PySide6.QtGui import QShowEvent
 
-from annealith.annealing.result import Reconstruction
 from annealith.annealing.settings import Settings
+from annealith.reconstruction.result import Reconstruction
 from annealith.target.target import Target
 from annealith_app.window.common.page import Page
 from annealith_app.window.common.widgets import ActionButton, Level, Notice, Section, row

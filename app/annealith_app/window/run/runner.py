@@ -11,17 +11,19 @@ from weakref import WeakKeyDictionary
 
 from PySide6.QtCore import QObject, Signal
 
-from annealith.annealing.result import Outlook, Reconstruction, Trial
+from annealith.annealing.progress import EnergyFloor
 from annealith.annealing.settings import draw_seed
 from annealith.batch.plans import ensemble
 from annealith.export.animation import Recorder
+from annealith.generators.progress import Trial
 from annealith.project.project import Project
 from annealith.project.recovery import Autosave
 from annealith.project.running import run_project
+from annealith.reconstruction.continuing import continues, further_settings, joined
+from annealith.reconstruction.result import Reconstruction
 from annealith.support.jobs import Progress
 from annealith_app.window.actions import command
 from annealith_app.window.common.worker import Worker
-from annealith_app.window.run.continuing import continues, further_settings, joined
 from annealith_app.window.run.live import LiveFrame, watched
 
 if TYPE_CHECKING:
@@ -176,7 +178,7 @@ class Runner(QObject):
             self.frame = progress
         elif isinstance(progress, Trial):
             self.trial = progress
-        elif isinstance(progress, Outlook):
+        elif isinstance(progress, EnergyFloor):
             self.floor = progress.energy_floor
         self.progressed.emit(progress)
 

@@ -5,8 +5,8 @@ from PySide6.QtGui import QRegularExpressionValidator
 from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QSpinBox
 
 from annealith.annealing.settings import LARGEST_SIDE, SMALLEST_SIDE, Settings
-from annealith.descriptors.lattice import Lattice
-from annealith.project.directions import AXIS_NAMES
+from annealith.structure.lattice import Lattice
+from annealith.structure.planes import AXIS_NAMES
 from annealith.support.arrays import Shape
 from annealith_app.window.common.widgets import Label, Role, Section, plain_tooltip, row
 from annealith_app.window.document import Document

@@ -4,9 +4,10 @@ import math
 
 import numpy as np
 
-from annealith.annealing.result import Reconstruction, StopReason
+from annealith.annealing.progress import StopReason
 from annealith.export.pictures import length_text
 from annealith.project.analysis import Analysis
+from annealith.reconstruction.result import Reconstruction
 from annealith.support.arrays import Shape
 from annealith.validation.advice import Concern
 from annealith_app.window.common.units import scientific

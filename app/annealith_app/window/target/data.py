@@ -2,8 +2,8 @@
 
 from PySide6.QtWidgets import QCheckBox, QLineEdit, QVBoxLayout, QWidget
 
-from annealith.project.directions import Symmetry
 from annealith.project.project import Source
+from annealith.structure.planes import Symmetry
 from annealith_app.window.common.units import positive_number
 from annealith_app.window.common.widgets import Label, Notice, plain_tooltip, row
 from annealith_app.window.document import Document

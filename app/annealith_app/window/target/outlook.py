@@ -6,8 +6,8 @@ import numpy as np
 
 from annealith.descriptors.correlation import Correlation
 from annealith.project.analysis import Analysis, analyse
-from annealith.project.directions import AXIS_NAMES
 from annealith.project.project import Project
+from annealith.structure.planes import AXIS_NAMES
 from annealith.support.arrays import BoolArray, FloatArray, Shape
 from annealith.support.jobs import finish
 from annealith.target.fitting import mean_discrepancy
@@ -77,7 +77,7 @@ def preview(target: Target, shape: Shape) -> tuple[BoolArray, float | None]:
 
     The seed is fixed, so the picture deforms as a slider moves instead of flickering.
     """
-    from annealith.annealing.starts.gaussian import gaussian_start
+    from annealith.generators.gaussian import gaussian_start
 
     side = int(np.clip(min(shape[-2:]), *_PREVIEW_SIDES))
     flat = replace(target, axes=target.axes and target.axes[-2:])

@@ -8,9 +8,9 @@ from PySide6.QtCore import QPointF, QRectF, QSize, QSizeF, Qt, Signal
 from PySide6.QtGui import QColor, QImage, QMouseEvent, QPainter, QPaintEvent, QPen, QWheelEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from annealith.descriptors.lattice import Lattice
 from annealith.export.hexagons import HEXAGON_HEIGHT, site_numbers
 from annealith.export.pictures import scale_bar, true_size
+from annealith.structure.lattice import Lattice
 from annealith.support.arrays import Array, BoolArray, IntArray
 from annealith_app.window.views.appearance import SLICE_STYLES, LabelStyle
 

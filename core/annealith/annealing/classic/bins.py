@@ -8,7 +8,7 @@ from itertools import product
 import numpy as np
 
 from annealith.annealing.settings import Method, Settings
-from annealith.descriptors.lattice import Lattice
+from annealith.structure.lattice import Lattice
 from annealith.support.arrays import Array, FloatArray, IntArray, Shape
 from annealith.target.target import Target
 

@@ -18,8 +18,8 @@ from annealith.annealing.classic.pool import (
     move,
     on_surface,
 )
-from annealith.annealing.result import Frame
-from annealith.descriptors.lattice import Lattice
+from annealith.annealing.progress import Frame
+from annealith.structure.lattice import Lattice
 from annealith.support.arrays import Array, BoolArray, FloatArray, IntArray
 from annealith.support.compiled import vector_kernel
 

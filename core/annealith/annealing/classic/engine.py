@@ -9,9 +9,9 @@ from annealith.annealing.classic.bins import radial_bins, sampler_bins
 from annealith.annealing.classic.chain import Chain, count_pairs, counted_frame
 from annealith.annealing.classic.pool import LANES, LARGEST_POOL
 from annealith.annealing.classic.schedule import Schedule
-from annealith.annealing.result import Engine, Frame, StopReason
+from annealith.annealing.progress import Engine, Frame, StopReason
 from annealith.annealing.settings import Method, Settings
-from annealith.descriptors.lattice import Lattice
+from annealith.structure.lattice import Lattice
 from annealith.support.arrays import BoolArray, Shape
 from annealith.support.jobs import Progress
 from annealith.target.target import Target

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import fft
 
 from annealith.annealing.classic.bins import radial_bins
-from annealith.descriptors.lattice import Lattice
+from annealith.structure.lattice import Lattice
 from annealith.support.arrays import FloatArray, Shape
 from annealith.target.floor import distance_bound
 from annealith.target.target import Target

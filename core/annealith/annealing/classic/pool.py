@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from annealith.descriptors.lattice import Lattice
+from annealith.structure.lattice import Lattice
 from annealith.support.arrays import Array, IntArray
 from annealith.support.compiled import kernel
 

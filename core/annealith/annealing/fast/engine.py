@@ -12,7 +12,7 @@ from annealith.annealing.fast.pool import Pool
 from annealith.annealing.fast.response import Response
 from annealith.annealing.fast.sites import sample_surface
 from annealith.annealing.fast.state import State
-from annealith.annealing.result import Engine, Frame, StopReason
+from annealith.annealing.progress import Engine, Frame, StopReason
 from annealith.support.arrays import BoolArray
 from annealith.support.jobs import Progress
 from annealith.target.target import Target

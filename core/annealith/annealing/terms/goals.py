@@ -9,7 +9,7 @@ import numpy as np
 from annealith.descriptors.cluster import cluster_function
 from annealith.descriptors.lineal_path import lineal_path
 from annealith.descriptors.two_point import measure_axis_s2
-from annealith.image.segmented import Segmentation
+from annealith.structure.microstructure import Microstructure
 from annealith.support.arrays import BoolArray, FloatArray
 from annealith.target.target import Target
 
@@ -29,7 +29,9 @@ class Section:
     axes: frozenset[tuple[int, int]]
 
 
-def oriented_sections(sources: Sequence[Segmentation], target: Target, ndim: int) -> list[Section]:
+def oriented_sections(
+    sources: Sequence[Microstructure], target: Target, ndim: int
+) -> list[Section]:
     """The 2D sources, and a few slices of the 3D ones, each with the directions it speaks for."""
     every_way = frozenset(permutations(range(3 - ndim, 3), 2))
     sections = []
@@ -88,7 +90,7 @@ def cluster_counts(
     return counts
 
 
-def _likely_axes(source: Segmentation, target: Target) -> frozenset[tuple[int, int]]:
+def _likely_axes(source: Microstructure, target: Target) -> frozenset[tuple[int, int]]:
     """The axes of an anisotropic target whose correlation lengths are those of a section."""
     wanted = target.axis_lengths
     if len(wanted) == 2 or not 0 < source.volume_fraction < 1:

@@ -7,7 +7,7 @@ import numpy as np
 from annealith.annealing.classic.bins import Bins, sampler_bins
 from annealith.annealing.classic.chain import Chain, Counts
 from annealith.annealing.fast.bins import Bins as FastBins
-from annealith.annealing.result import Frame
+from annealith.annealing.progress import Frame
 from annealith.annealing.settings import Method, Settings
 from annealith.descriptors.periodic import shell_s2
 from annealith.support.arrays import BoolArray, FloatArray

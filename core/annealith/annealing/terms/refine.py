@@ -7,13 +7,13 @@ from dataclasses import replace
 import numpy as np
 
 from annealith.annealing.classic.engine import classic_memory
-from annealith.annealing.result import Engine, Frame, StopReason
+from annealith.annealing.progress import Engine, Frame, StopReason
 from annealith.annealing.settings import Settings
 from annealith.annealing.terms.descent import POOL_SITES, descend
 from annealith.annealing.terms.holding import HeldS2
 from annealith.annealing.terms.terms import Terms, measure_terms
-from annealith.descriptors.lattice import Lattice
-from annealith.image.segmented import Segmentation
+from annealith.structure.lattice import Lattice
+from annealith.structure.microstructure import Microstructure
 from annealith.support.arrays import BoolArray
 from annealith.support.errors import InputError
 from annealith.support.jobs import Job, Progress
@@ -29,7 +29,7 @@ _PLATEAU_RATIO = 0.95  # over three rounds
 _ENOUGH = 0.025  # of the starting error, which leaves a sixth of the distance between the curves
 
 
-def check_terms(settings: Settings, sections: Sequence[Segmentation]) -> None:
+def check_terms(settings: Settings, sections: Sequence[Microstructure]) -> None:
     """Raise InputError if the settings ask for an extra term that cannot be had."""
     if not (settings.match_lineal_path or settings.match_clusters):
         return
@@ -50,7 +50,7 @@ def refine(
     volume: BoolArray,
     target: Target,
     settings: Settings,
-    sections: Sequence[Segmentation],
+    sections: Sequence[Microstructure],
     rng: np.random.Generator,
 ) -> Engine:
     """Lower the extra terms, changing the C-contiguous ``volume`` in place.

@@ -20,7 +20,7 @@ from annealith.annealing.terms.goals import (
 )
 from annealith.descriptors.runs import segment_counts
 from annealith.descriptors.windows import share
-from annealith.image.segmented import Segmentation
+from annealith.structure.microstructure import Microstructure
 from annealith.support.arrays import Array, BoolArray, FloatArray
 from annealith.support.jobs import Job, Progress
 from annealith.target.target import Target
@@ -57,7 +57,7 @@ class Terms:
 
 
 def measure_terms(
-    volume: BoolArray, target: Target, settings: Settings, sources: Sequence[Segmentation]
+    volume: BoolArray, target: Target, settings: Settings, sources: Sequence[Microstructure]
 ) -> Job[Terms]:
     """Measure the goals on the sources, and the volume's own counts."""
     voxels = volume.reshape(-1, *volume.shape[-2:])

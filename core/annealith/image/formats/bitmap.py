@@ -43,7 +43,7 @@ def read_bitmap(path: Path, decoder: Decoder) -> Micrograph:
         grey, valid = over_white(grey, oriented(alpha, orientation))
     grey, valid = plain_pixels(grey, valid)
     notes = (source_note(size, source),) if size else ()
-    return Micrograph(grey, path.name, size, valid, notes=notes)
+    return Micrograph(grey, path.name, size, valid, notes=notes, scale_notes=notes)
 
 
 def grey_and_alpha(image: Image.Image) -> tuple[Array, Array | None]:

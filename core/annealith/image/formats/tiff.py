@@ -82,6 +82,7 @@ def _read_groups(
                 valid,
                 calibration.scan_rows if orientation == 1 else None,
                 notes=parts[0].notes + calibration.notes(is_stack=grey.ndim == 3),
+                scale_notes=calibration.notes(is_stack=False)[:1],
             )
         )
     return tuple(micrographs)

@@ -7,7 +7,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from annealith.image.segmented import Segmentation
+from annealith.structure.microstructure import Microstructure
 from annealith.support.arrays import BoolArray
 from annealith.support.threads import spans
 
@@ -20,7 +20,7 @@ T = TypeVar("T")
 Tile = tuple[BoolArray, BoolArray]
 
 
-def sample_tiles(sections: Sequence[Segmentation], stride: int) -> list[Tile]:
+def sample_tiles(sections: Sequence[Microstructure], stride: int) -> list[Tile]:
     """An even selection of (phase, valid) pieces of the sections, at every ``stride`` pixels."""
     tiles = [
         (phase[rows, columns], valid[rows, columns])
@@ -38,7 +38,7 @@ def sample_tiles(sections: Sequence[Segmentation], stride: int) -> list[Tile]:
     )
 
 
-def _slices(section: Segmentation, stride: int) -> Iterator[Tile]:
+def _slices(section: Microstructure, stride: int) -> Iterator[Tile]:
     """A section itself, or slices of a stack: across each axis if it is deep enough."""
     phase = section.phase
     valid = np.broadcast_to(True, phase.shape) if section.mask is None else section.mask

@@ -6,10 +6,10 @@ from statistics import NormalDist
 
 import numpy as np
 
-from annealith.annealing.starts.families import StartFamily
-from annealith.annealing.starts.fields import Modes, highest
-from annealith.annealing.starts.gaussian import ANGLES, STAGE, cut_response, fit_spectrum
-from annealith.annealing.starts.profile import Profile
+from annealith.generators.families import StartFamily
+from annealith.generators.fields import Modes, highest
+from annealith.generators.gaussian import ANGLES, STAGE, cut_response, fit_spectrum
+from annealith.generators.profile import Profile
 from annealith.support.arrays import BoolArray, FloatArray, Shape
 from annealith.support.jobs import Job, Progress
 

@@ -5,17 +5,19 @@ import threading
 import time
 from collections.abc import Sequence
 from contextlib import closing
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from annealith.annealing.fast.engine import BYTES_PER_VOXEL, anneal_fast
-from annealith.annealing.result import Engine, Frame, Outlook, Reconstruction, StopReason
+from annealith.annealing.progress import EnergyFloor, Engine, Frame, StopReason
 from annealith.annealing.settings import Method, Settings, draw_seed
-from annealith.annealing.starts.choice import make_start
-from annealith.descriptors.lattice import Lattice
 from annealith.descriptors.periodic import shell_s2
-from annealith.image.segmented import Segmentation
+from annealith.generators.choice import make_start
+from annealith.generators.families import StartFamily
+from annealith.reconstruction.result import Reconstruction
+from annealith.structure.lattice import Lattice
+from annealith.structure.microstructure import Microstructure, StructureLike, as_structure
 from annealith.support.arrays import BoolArray, Shape, shape_text
 from annealith.support.errors import InputError
 from annealith.support.jobs import Job, Stopped, finish
@@ -40,7 +42,7 @@ def anneal(
     target: Target,
     settings: Settings,
     *,
-    sections: Sequence[Segmentation] = (),
+    sections: Sequence[StructureLike] = (),
     initial: BoolArray | None = None,
     stop: threading.Event | None = None,
 ) -> Job[Reconstruction]:
@@ -50,16 +52,17 @@ def anneal(
     ``initial`` continues from a copy of that volume. Setting ``stop`` ends the run with the
     volume so far, or raises ``Stopped`` if there is none yet. Time spent paused does not count.
     """
-    _check(target, settings, sections, initial)
+    sources = tuple(map(as_structure, sections))
+    _check(target, settings, sources, initial)
     if settings.seed is None:
         settings = replace(settings, seed=draw_seed())
-    clock, notes, history = _Clock(), list[str](), list[tuple[float, float]]()
+    clock, account, history = _Clock(), _Account(), list[tuple[float, float]]()
     frame, reason = None, None
     with single_threaded_blas:
         floor = lowest_energy(target, settings)
         with clock:
-            yield Outlook("Preparing", energy_floor=floor)
-        with closing(_stages(target, settings, sections, initial, notes)) as engine:
+            yield EnergyFloor("Preparing", energy_floor=floor)
+        with closing(_stages(target, settings, sources, initial, account)) as engine:
             while reason is None:
                 try:
                     progress = next(engine)
@@ -83,7 +86,7 @@ def anneal(
     if reason == StopReason.THRESHOLD and missed:
         reason = StopReason.PLATEAU
     if settings.method == Method.ORTHOGONAL:
-        notes.append(
+        account.notes.append(
             f"Along the sampled directions the energy is {frame.energy:.3g}; "
             "the reported energy covers all directions."
         )
@@ -99,7 +102,10 @@ def anneal(
         target_s2=final.target_s2,
         history=np.array(history),
         pixel_size_um=target.pixel_size_um,
-        notes=tuple(notes),
+        notes=tuple(account.notes),
+        sections=sources,
+        start=account.start,
+        start_note=account.start_note,
     )
 
 
@@ -129,11 +135,20 @@ def lowest_energy(target: Target, settings: Settings) -> float:
 
 def warm_up() -> None:
     """Compile the default annealer's kernels, or load them from the cache."""
-    from annealith.annealing.starts import recipe
+    from annealith.generators import recipe
 
     unreachable = Target(0.3, lambda r: np.exp(-r / 2))
     finish(anneal(unreachable, Settings(shape=(16, 16), seed=0, threshold=0)))
     recipe.warm_up()
+
+
+@dataclass
+class _Account:
+    """What the stages have to tell, also when the run is stopped before they end."""
+
+    notes: list[str] = field(default_factory=list)
+    start: StartFamily | None = None
+    start_note: str = ""
 
 
 class _Clock:
@@ -154,7 +169,10 @@ class _Clock:
 
 
 def _check(
-    target: Target, settings: Settings, sections: Sequence[Segmentation], initial: BoolArray | None
+    target: Target,
+    settings: Settings,
+    sections: Sequence[Microstructure],
+    initial: BoolArray | None,
 ) -> None:
     check_memory(target, settings)
     size, box = math.prod(settings.shape), shape_text(settings.shape)
@@ -180,20 +198,20 @@ def _check(
 def _stages(
     target: Target,
     settings: Settings,
-    sections: Sequence[Segmentation],
+    sections: Sequence[Microstructure],
     initial: BoolArray | None,
-    notes: list[str],
+    account: _Account,
 ) -> Engine:
     rng = np.random.default_rng(settings.seed)
     if initial is not None:
-        notes.append(
+        account.notes.append(
             "The run went on from an earlier volume, so its seed alone will not repeat it."
         )
     if settings.method != Method.FAST:
         from annealith.annealing.classic.engine import anneal_classic
 
         if settings.method == Method.LATTICE_POINT and target.axes is not None:
-            notes.append("Lattice-point sampling averages the target's directions.")
+            account.notes.append("Lattice-point sampling averages the target's directions.")
         engine = anneal_classic(target, settings, rng, initial=initial)
     elif initial is not None:
         volume = np.array(initial, bool, order="C")
@@ -202,7 +220,8 @@ def _stages(
         start = yield from make_start(
             target, settings.shape, rng, family=settings.start, sections=sections
         )
-        notes.append(start.note)
+        account.notes.append(start.note)
+        account.start, account.start_note = start.family, start.note
         # What is left of a measured target after the descent is its sampling noise.
         thorough = not target.measured
         engine = anneal_fast(start.volume, target, settings.threshold, rng, thorough=thorough)

@@ -7,14 +7,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from annealith.annealing.starts.contest import STAGE, Candidate, compare_families, fit_family
-from annealith.annealing.starts.cuts import CUTS, Cut
-from annealith.annealing.starts.evidence import Evidence
-from annealith.annealing.starts.families import StartFamily
-from annealith.annealing.starts.grains import Grains, grain_start
-from annealith.annealing.starts.outline import bend_counts
-from annealith.annealing.starts.profile import Profile
-from annealith.image.segmented import Segmentation
+from annealith.generators.contest import STAGE, Candidate, compare_families, fit_family
+from annealith.generators.cuts import CUTS, Cut
+from annealith.generators.evidence import Evidence
+from annealith.generators.families import StartFamily
+from annealith.generators.grains import Grains, grain_start
+from annealith.generators.outline import bend_counts
+from annealith.generators.profile import Profile
+from annealith.structure.microstructure import Microstructure
 from annealith.support.arrays import Shape
 from annealith.support.jobs import Job, Progress, finish
 from annealith.target.target import Target
@@ -42,7 +42,7 @@ def find_recipe(
     profile: Profile,
     shape: Shape,
     family: StartFamily,
-    sections: Sequence[Segmentation],
+    sections: Sequence[Microstructure],
 ) -> Job[Recipe]:
     """Fit a granular ``family``, or choose among all families if it is automatic."""
     yield Progress(STAGE)

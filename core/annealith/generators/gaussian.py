@@ -5,9 +5,9 @@ from statistics import NormalDist
 
 import numpy as np
 
-from annealith.annealing.starts.fields import Modes, highest
-from annealith.annealing.starts.least_squares import non_negative_fit
-from annealith.annealing.starts.profile import Profile, radial_profile
+from annealith.generators.fields import Modes, highest
+from annealith.generators.least_squares import non_negative_fit
+from annealith.generators.profile import Profile, radial_profile
 from annealith.support.arrays import BoolArray, FloatArray, Shape
 from annealith.support.jobs import Job, Progress
 from annealith.target.target import Target

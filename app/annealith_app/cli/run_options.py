@@ -5,11 +5,11 @@ from dataclasses import replace
 
 from annealith.annealing.classic.settings import SurfaceOptimization
 from annealith.annealing.settings import Method, Settings
-from annealith.annealing.starts.families import StartFamily
-from annealith.descriptors.lattice import Lattice
+from annealith.generators.families import StartFamily
 from annealith.project.analysis import Analysis, analyse
 from annealith.project.opening import from_preset
 from annealith.project.project import Project, Source
+from annealith.structure.lattice import Lattice
 from annealith.support.errors import InputError
 from annealith.target.formula import format_model, parse_model
 from annealith.target.presets import PRESETS
@@ -33,7 +33,7 @@ def add_target_options(parser: argparse.ArgumentParser) -> argparse._ArgumentGro
     return group
 
 
-def add_recipe_options(parser: argparse.ArgumentParser) -> None:
+def add_run_options(parser: argparse.ArgumentParser) -> None:
     """Add the inputs, the choice of target and the annealing settings."""
     switch = argparse.BooleanOptionalAction
     number, whole_number = values.number, values.whole_number
@@ -101,7 +101,7 @@ def prepare(
     project: Project, arguments: argparse.Namespace, previous: Analysis | None = None
 ) -> Analysis:
     """Analyse the project, after the options that need a target: fitting and thresholds."""
-    from annealith.annealing.run import check_memory
+    from annealith.reconstruction.run import check_memory
 
     analysis = analyse(project, previous)
     check_memory(analysis.required_target(), project.settings)
@@ -111,7 +111,7 @@ def prepare(
         analysis = analyse(_made_realizable(analysis), analysis)
     shares = values.given(pairs=arguments.misplaced_pairs, pixels=arguments.misplaced_pixels)
     for counted, share in shares.items():
-        from annealith.annealing.thresholds import Misplaced, threshold_for_share
+        from annealith.reconstruction.thresholds import Misplaced, threshold_for_share
 
         settings, target = analysis.project.settings, analysis.required_target()
         energy = threshold_for_share(share, Misplaced(counted), target, settings)

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from annealith.annealing.starts.fields import Modes
-from annealith.annealing.starts.morphology import Gauge, Trait, count_bits, pack_tiles
-from annealith.annealing.starts.profile import Profile
-from annealith.annealing.starts.tiles import likely_planes, sample_tiles, stack_tiles
-from annealith.image.segmented import Segmentation
+from annealith.generators.fields import Modes
+from annealith.generators.morphology import Gauge, Trait, count_bits, pack_tiles
+from annealith.generators.profile import Profile
+from annealith.generators.tiles import likely_planes, sample_tiles, stack_tiles
+from annealith.structure.microstructure import Microstructure
 from annealith.support.arrays import BoolArray, FloatArray, Shape
 from annealith.support.threads import parallel_map
 from annealith.target.target import Target
@@ -43,7 +43,7 @@ class Evidence:
     """
 
     def __init__(
-        self, target: Target, profile: Profile, shape: Shape, sections: Sequence[Segmentation]
+        self, target: Target, profile: Profile, shape: Shape, sections: Sequence[Microstructure]
     ) -> None:
         self.profile = profile
         self.dimensions = len(shape)

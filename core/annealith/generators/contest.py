@@ -9,15 +9,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from annealith.annealing.result import Trial
-from annealith.annealing.starts.cuts import CUTS, Cut
-from annealith.annealing.starts.evidence import Evidence, misfit
-from annealith.annealing.starts.families import StartFamily
-from annealith.annealing.starts.gaussian import fit_spectrum
-from annealith.annealing.starts.grain_fit import RANGES, GrainFit, Range
-from annealith.annealing.starts.grain_trials import GrainTrials
-from annealith.annealing.starts.grains import Grains
-from annealith.annealing.starts.morphology import Trait
+from annealith.generators.cuts import CUTS, Cut
+from annealith.generators.evidence import Evidence, misfit
+from annealith.generators.families import StartFamily
+from annealith.generators.gaussian import fit_spectrum
+from annealith.generators.grain_fit import RANGES, GrainFit, Range
+from annealith.generators.grain_trials import GrainTrials
+from annealith.generators.grains import Grains
+from annealith.generators.morphology import Trait
+from annealith.generators.progress import Trial
 from annealith.support.arrays import BoolArray
 from annealith.support.jobs import Job, Progress
 from annealith.support.threads import parallel_map

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from annealith.annealing.starts.cuts import CUTS, cut_start
-from annealith.annealing.starts.families import StartFamily
-from annealith.annealing.starts.profile import radial_profile
-from annealith.image.segmented import Segmentation
+from annealith.generators.cuts import CUTS, cut_start
+from annealith.generators.families import StartFamily
+from annealith.generators.profile import radial_profile
+from annealith.structure.microstructure import Microstructure
 from annealith.support.arrays import BoolArray, Shape
 from annealith.support.jobs import Job
 from annealith.target.target import Target
@@ -29,7 +29,7 @@ def make_start(
     rng: np.random.Generator,
     *,
     family: StartFamily = StartFamily.AUTOMATIC,
-    sections: Sequence[Segmentation] = (),
+    sections: Sequence[Microstructure] = (),
 ) -> Job[Start]:
     """Build a start of the given family, or of the one that looks most like ``sections``."""
     profile = radial_profile(target, shape)
@@ -45,8 +45,8 @@ def make_start(
         return Start((yield from cut_start(CUTS[family], profile, shape, rng)), family, note)
 
     # A run from a formula has no time to spare for importing these.
-    from annealith.annealing.starts.grains import Grains, grain_start
-    from annealith.annealing.starts.recipe import find_recipe
+    from annealith.generators.grains import Grains, grain_start
+    from annealith.generators.recipe import find_recipe
 
     recipe = yield from find_recipe(target, profile, shape, family, sections)
     if isinstance(recipe.medium, Grains):

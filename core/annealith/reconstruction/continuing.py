@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from annealith.annealing.result import Reconstruction
 from annealith.annealing.settings import Method, Settings
-from annealith.descriptors.lattice import Lattice
+from annealith.reconstruction.result import Reconstruction
+from annealith.structure.lattice import Lattice
 
 _THRESHOLD_STEP = 10
 

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import TypeAlias
 
-from annealith.annealing.settings import Settings
 from annealith.support.arrays import BoolArray, FloatArray
 from annealith.support.jobs import Progress
 
@@ -30,17 +29,10 @@ class StopReason(StrEnum):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Outlook(Progress):
+class EnergyFloor(Progress):
     """Yielded once before annealing: the energy that no volume in this box can go below."""
 
     energy_floor: float
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Trial(Progress):
-    """Yielded while a start is chosen: the slice that has looked most like the evidence so far."""
-
-    image: BoolArray
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -61,31 +53,3 @@ class Frame(Progress):
 
 Engine: TypeAlias = Generator[Progress, None, StopReason]
 """An annealing method. It yields about every 0.1 s or sooner; its last Frame is the result."""
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Reconstruction:
-    """A finished run. ``volume`` is periodic, and True in the phase of interest.
-
-    ``energy_floor`` is a lower bound on the energy of any volume in this box.
-    ``history`` has one row of (seconds, energy) per frame. ``notes`` are sentences for the user,
-    such as which start was chosen and why. ``settings`` hold the seed that was really used.
-    """
-
-    volume: BoolArray
-    energy: float
-    energy_floor: float
-    stop_reason: StopReason
-    seconds: float
-    settings: Settings
-    r: FloatArray
-    s2: FloatArray
-    target_s2: FloatArray
-    history: FloatArray
-    pixel_size_um: float | None = None
-    notes: tuple[str, ...] = ()
-
-    @property
-    def seed(self) -> int:
-        """The seed that gives this volume again."""
-        return self.settings.seed or 0

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from annealith.annealing.starts.distances import nearest_two
-from annealith.annealing.starts.fields import Modes, highest
-from annealith.annealing.starts.gaussian import STAGE
-from annealith.annealing.starts.packing import Pack, pack_grains
+from annealith.generators.distances import nearest_two
+from annealith.generators.fields import Modes, highest
+from annealith.generators.gaussian import STAGE
+from annealith.generators.packing import Pack, pack_grains
 from annealith.support.arrays import Array, BoolArray, FloatArray, Shape
 from annealith.support.jobs import Job, Progress
 from annealith.support.threads import parallel_map, spans, thread_count

@@ -1,0 +1,13 @@
+"""What the choice of a start reports while it runs."""
+
+from dataclasses import dataclass
+
+from annealith.support.arrays import BoolArray
+from annealith.support.jobs import Progress
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Trial(Progress):
+    """Yielded while a start is chosen: the slice that has looked most like the evidence so far."""
+
+    image: BoolArray

@@ -1,0 +1,175 @@
+"""Labels on a lattice: a section, a tomogram or the result of a run."""
+
+from collections.abc import Collection
+from dataclasses import KW_ONLY, dataclass, replace
+from functools import cached_property
+from typing import Protocol, TypeAlias
+
+import numpy as np
+
+from annealith.structure.lattice import Lattice
+from annealith.structure.planes import Plane
+from annealith.support.arrays import Array, BoolArray, LabelArray, Shape, shape_text
+from annealith.support.checks import as_member, check_pixel_size
+from annealith.support.errors import InputError
+
+MOST_PHASES = 5
+TWO_PHASES = ("Rest", "Phase of interest")
+
+
+@dataclass(frozen=True, eq=False)
+class Microstructure:
+    """A 2D or 3D image in which each site holds the number of its phase.
+
+    Parameters
+    ----------
+    labels : array of int or bool, shape (z, y, x) or (y, x)
+        From 0 to one less than the number of phases. It is kept as ``uint8``, without a copy if
+        it is ``uint8`` or ``bool``. Of two phases, label 1 is the phase of interest.
+    phases : tuple of str, optional
+        A name for each label, two to five in all. By default they are numbered.
+    mask : array of bool, optional
+        True on the sites that were observed, in the shape of ``labels``; None if all were.
+    pixel_size_um : float, optional
+        The distance between neighbouring sites in micrometres, alike along every axis.
+    lattice : Lattice
+        Square, or in 2D triangular.
+    periodic : bool
+        Whether opposite faces join, as those of a reconstruction do.
+    plane : Plane, optional
+        How a section lies in its material; None if that makes no difference.
+
+    Raises
+    ------
+    InputError
+        If the parts do not fit together.
+
+    Examples
+    --------
+    >>> structure = Microstructure(np.array([[0, 1], [2, 2]]), phases=("pore", "binder", "grain"))
+    >>> structure.fractions
+    (0.25, 0.25, 0.5)
+    >>> structure.select([0, 1]).volume_fraction
+    0.5
+    """
+
+    labels: Array
+    _: KW_ONLY
+    phases: tuple[str, ...] = ()
+    mask: BoolArray | None = None
+    pixel_size_um: float | None = None
+    lattice: Lattice = Lattice.SQUARE
+    periodic: bool = False
+    plane: Plane | None = None
+
+    def __post_init__(self) -> None:
+        labels, count = _as_labels(self.labels)
+        numbered = TWO_PHASES if count == 2 else tuple(f"Phase {n}" for n in range(count))
+        object.__setattr__(self, "labels", labels)
+        object.__setattr__(self, "phases", tuple(self.phases) or numbered)
+        object.__setattr__(self, "lattice", as_member(Lattice, self.lattice, "lattice"))
+        if self.plane is not None:
+            object.__setattr__(self, "plane", as_member(Plane, self.plane, "plane"))
+        if not count <= len(self.phases) <= MOST_PHASES:
+            raise InputError(
+                f"These labels need from {count} to {MOST_PHASES} names of phases, "
+                f"not {len(self.phases)}."
+            )
+        if self.mask is not None:
+            object.__setattr__(self, "mask", np.asarray(self.mask, bool))
+            if self.mask.shape != labels.shape:
+                raise InputError(
+                    f"The mask is {shape_text(self.mask.shape)}, "
+                    f"but the labels are {shape_text(labels.shape)}."
+                )
+        if self.lattice == Lattice.TRIANGULAR and labels.ndim != 2:
+            raise InputError("The triangular lattice holds 2D arrays only.")
+        check_pixel_size(self.pixel_size_um)
+
+    @property
+    def shape(self) -> Shape:
+        """The sites along (z, y, x) or (y, x)."""
+        return self.labels.shape
+
+    @property
+    def ndim(self) -> int:
+        """2 or 3."""
+        return self.labels.ndim
+
+    @property
+    def phase(self) -> BoolArray:
+        """True on the observed sites of the phase of interest. Only two phases have one."""
+        self._require_two_phases()
+        return self.where([1])
+
+    @cached_property
+    def fractions(self) -> tuple[float, ...]:
+        """The share of the observed sites that each phase fills."""
+        total = self.labels.size if self.mask is None else np.count_nonzero(self.mask)
+        counts = [np.count_nonzero(self.where([n])) for n in range(1, len(self.phases))]
+        return tuple(float(count / max(total, 1)) for count in (total - sum(counts), *counts))
+
+    @property
+    def volume_fraction(self) -> float:
+        """The share of the observed sites in the phase of interest."""
+        self._require_two_phases()
+        return self.fractions[1]
+
+    def where(self, labels: Collection[int]) -> BoolArray:
+        """True on the observed sites that hold one of ``labels``."""
+        if unknown := set(labels) - set(range(len(self.phases))):
+            last = len(self.phases) - 1
+            raise InputError(f"There is no phase {min(unknown)}: the labels are 0 to {last}.")
+        if len(self.phases) == 2 and set(labels) == {1}:
+            found = self.labels.view(bool)
+        else:
+            found = np.zeros(self.shape, bool)
+            for label in labels:
+                found |= self.labels == label
+        return found if self.mask is None else found & self.mask
+
+    def select(self, labels: Collection[int]) -> "Microstructure":
+        """Two phases: those of ``labels`` together as the phase of interest, and the rest."""
+        chosen = self.where(labels).view(np.uint8)
+        name = " + ".join(self.phases[label] for label in sorted(labels))
+        return replace(self, labels=chosen, phases=(TWO_PHASES[0], name))
+
+    def _require_two_phases(self) -> None:
+        if len(self.phases) > 2:
+            raise InputError(f"There are {len(self.phases)} phases, so one must be selected first.")
+
+
+class HasStructure(Protocol):
+    """A segmentation, a reconstruction or a specimen."""
+
+    @property
+    def structure(self) -> Microstructure: ...
+
+
+StructureLike: TypeAlias = Microstructure | HasStructure | Array
+
+
+def as_structure(source: StructureLike) -> Microstructure:
+    """The structure that ``source`` is or holds. In a bare array, non-zero is the phase."""
+    if isinstance(source, Microstructure):
+        return source
+    if hasattr(source, "structure"):
+        return source.structure
+    return Microstructure(np.asarray(source, bool))
+
+
+def _as_labels(given: Array) -> tuple[LabelArray, int]:
+    """The array as labels, and the fewest phases that it needs."""
+    labels = np.asarray(given)
+    if labels.ndim not in (2, 3) or labels.size == 0:
+        size = shape_text(labels.shape) or "a single value"
+        raise InputError(f"A microstructure must be 2D or 3D and not empty, not {size}.")
+    if labels.dtype == bool:
+        return labels.view(np.uint8), 2
+    if labels.dtype.kind not in "ui":
+        raise InputError(f"Labels must be whole numbers, not {labels.dtype}.")
+    lowest, highest = 0 if labels.dtype.kind == "u" else int(labels.min()), int(labels.max())
+    if lowest < 0 or highest >= MOST_PHASES:
+        found = lowest if lowest < 0 else highest
+        raise InputError(f"Labels run from 0 to at most {MOST_PHASES - 1}, but one is {found}.")
+    return labels.astype(np.uint8, copy=False), max(highest + 1, 2)
