@@ -14,7 +14,7 @@ from scipy import fft, ndimage, special
 
 from annealith.annealing.classic.bins import sampler_bins
 from annealith.annealing.classic.chain import count_pairs
-from annealith.annealing.classic.settings import ClassicSettings, SurfaceOptimization
+from annealith.annealing.classic_settings import ClassicSettings, SurfaceOptimization
 from annealith.annealing.progress import Frame
 from annealith.annealing.settings import Method, Settings
 from annealith.descriptors.cluster import cluster_function

@@ -1,5 +1,5 @@
-from .annealing.classic.settings import ClassicSettings as ClassicSettings
-from .annealing.classic.settings import SurfaceOptimization as SurfaceOptimization
+from .annealing.classic_settings import ClassicSettings as ClassicSettings
+from .annealing.classic_settings import SurfaceOptimization as SurfaceOptimization
 from .annealing.progress import Frame as Frame
 from .annealing.progress import StopReason as StopReason
 from .annealing.settings import Method as Method
@@ -52,7 +52,7 @@ from .target.fitting import fit_model as fit_model
 from .target.floor import energy_floor as energy_floor
 from .target.formula import parse_model as parse_model
 from .target.measured import measured_target as measured_target
-from .target.nearest import nearest_realizable as nearest_realizable
+from .target.nearest_realizable import nearest_realizable as nearest_realizable
 from .target.presets import PRESETS as PRESETS
 from .target.realizability import check_realizability as check_realizability
 from .target.tables import TableOptions as TableOptions

@@ -4,9 +4,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import ndimage
 
-from annealith.annealing.fast.bins import Bins
-from annealith.annealing.fast.near import NearBins
-from annealith.annealing.fast.pool import Pool
+from annealith.annealing.fast.bins import FastBins
+from annealith.annealing.fast.near_bins import NearBins
+from annealith.annealing.fast.pool import SurfacePool
 from annealith.annealing.fast.sites import phase_around, surface_sites
 from annealith.annealing.fast.state import State
 from annealith.descriptors.periodic import periodic_s2
@@ -24,7 +24,7 @@ def random_state(shape, seed, reach=6):
     rng = np.random.default_rng(seed)
     volume = rng.random(shape) < 0.4
     volume.flat[:2] = True, False
-    return State(volume, Bins(Target(0.4, debye, reach=reach), shape)), rng
+    return State(volume, FastBins(Target(0.4, debye, reach=reach), shape)), rng
 
 
 def count_around(volume, site, bins):
@@ -65,14 +65,14 @@ def test_surface_sites_have_neighbours_of_the_other_phase(shape, seed, exposure)
 @given(shapes, seeds, st.sampled_from([0.0, 1.0]))
 def test_the_pools_running_counts_equal_a_recount(shape, seed, temperature):
     state, rng = random_state(shape, seed)
-    pool = Pool(state, 200, rng)
+    pool = SurfacePool(state, 200, rng)
     pool.anneal(500, temperature)
     np.testing.assert_allclose(pool.s2, periodic_s2(state.volume, reach=6).s2, atol=1e-6)
 
 
 def test_a_cold_pool_never_raises_the_cost():
     state, rng = random_state((12, 14, 9), 1)
-    pool = Pool(state, 500, rng)
+    pool = SurfacePool(state, 500, rng)
     costs = []
     for _ in range(300):
         pool.anneal(1, 0.0)

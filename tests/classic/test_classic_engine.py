@@ -16,7 +16,7 @@ from annealith.annealing.classic.engine import (
     lattice_frame,
     random_volume,
 )
-from annealith.annealing.classic.settings import ClassicSettings, SurfaceOptimization
+from annealith.annealing.classic_settings import ClassicSettings, SurfaceOptimization
 from annealith.annealing.progress import Frame, StopReason
 from annealith.annealing.settings import Method, Settings
 from annealith.reconstruction.run import lowest_energy

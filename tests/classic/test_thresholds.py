@@ -7,7 +7,7 @@ from scipy import ndimage
 from annealith import InputError
 from annealith.annealing.classic.bins import sampler_bins
 from annealith.annealing.classic.chain import count_pairs
-from annealith.annealing.classic.settings import ClassicSettings
+from annealith.annealing.classic_settings import ClassicSettings
 from annealith.annealing.settings import Method, Settings
 from annealith.descriptors.periodic import periodic_s2
 from annealith.reconstruction.thresholds import Misplaced, misplaced_share, threshold_for_share

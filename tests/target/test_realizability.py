@@ -10,7 +10,7 @@ from annealith.support.jobs import finish
 from annealith.target.floor import energy_floor
 from annealith.target.formula import format_model, parse_model
 from annealith.target.measured import measured_target
-from annealith.target.nearest import nearest_realizable
+from annealith.target.nearest_realizable import nearest_realizable
 from annealith.target.presets import PRESETS
 from annealith.target.realizability import check_realizability
 from annealith.target.target import Target

@@ -3,7 +3,7 @@ import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import QAbstractButton, QComboBox, QLineEdit
 
-from annealith.annealing.classic.settings import ClassicSettings, SurfaceOptimization
+from annealith.annealing.classic_settings import ClassicSettings, SurfaceOptimization
 from annealith.annealing.settings import Method, Settings
 from annealith.generators.families import StartFamily
 from annealith.image.reading import micrograph_from_array

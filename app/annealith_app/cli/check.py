@@ -8,7 +8,7 @@ from annealith.project.analysis import MODEL_IS_ISOTROPIC, analyse
 from annealith.support.arrays import Shape
 from annealith.target.floor import energy_floor
 from annealith.target.formula import format_model
-from annealith.target.nearest import nearest_realizable
+from annealith.target.nearest_realizable import nearest_realizable
 from annealith.target.realizability import check_realizability, explain_floor
 from annealith.target.target import Target
 from annealith_app.cli import console, run_options, values

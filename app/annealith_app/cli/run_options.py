@@ -3,7 +3,7 @@
 import argparse
 from dataclasses import replace
 
-from annealith.annealing.classic.settings import SurfaceOptimization
+from annealith.annealing.classic_settings import SurfaceOptimization
 from annealith.annealing.settings import Method, Settings
 from annealith.generators.families import StartFamily
 from annealith.project.analysis import Analysis, analyse
@@ -181,7 +181,7 @@ def _fitted(analysis: Analysis, *, keep_terms: bool) -> Project:
 
 
 def _made_realizable(analysis: Analysis) -> Project:
-    from annealith.target.nearest import nearest_realizable
+    from annealith.target.nearest_realizable import nearest_realizable
 
     project = analysis.project
     job = nearest_realizable(analysis.required_target(), project.settings.shape)

@@ -5,7 +5,7 @@ import secrets
 from dataclasses import dataclass, field
 from enum import StrEnum
 
-from annealith.annealing.classic.settings import ClassicSettings
+from annealith.annealing.classic_settings import ClassicSettings
 from annealith.generators.families import StartFamily
 from annealith.structure.lattice import Lattice
 from annealith.support.arrays import Shape, shape_text

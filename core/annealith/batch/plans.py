@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
-from annealith.annealing.classic.settings import ClassicSettings
+from annealith.annealing.classic_settings import ClassicSettings
 from annealith.annealing.settings import Settings, draw_seed
 from annealith.image.settings import SegmentationSettings
 from annealith.project.project import Project, Source

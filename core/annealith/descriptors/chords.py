@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from annealith.descriptors.runs import segment_counts
+from annealith.descriptors.run_lengths import segment_counts
 from annealith.descriptors.surface import crossing_density
 from annealith.descriptors.windows import Images, Masks, observed, share
 from annealith.support.arrays import BoolArray, FloatArray

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 PIXELS_LABEL = "r (pixels)"
 
 
-class Role(Enum):
+class SeriesRole(Enum):
     """What a curve is, which decides how it is drawn."""
 
     RESULT = auto()
@@ -33,7 +33,7 @@ class Series:
 
     name: str
     values: FloatArray
-    role: Role = Role.RESULT
+    role: SeriesRole = SeriesRole.RESULT
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -56,7 +56,7 @@ def s2_chart(result: Reconstruction) -> Chart:
     """The S2 that a run reached, and the one it aimed at."""
     series = (
         Series("reconstruction", result.s2),
-        Series("target", result.target_s2, Role.REFERENCE),
+        Series("target", result.target_s2, SeriesRole.REFERENCE),
     )
     return _s2_over_distance("Two-point function", result.r, result.pixel_size_um, series)
 
@@ -66,14 +66,14 @@ def target_chart(target: Target, measured: Correlation | None, reach: int) -> Ch
     r = np.arange(reach + 1.0) if measured is None else measured.r
     series = [Series("target", target.s2(r))]
     if measured is not None:
-        series.insert(0, Series("measured", measured.s2, Role.REFERENCE))
+        series.insert(0, Series("measured", measured.s2, SeriesRole.REFERENCE))
     return _s2_over_distance("Target", r, target.pixel_size_um, tuple(series))
 
 
 def energy_chart(result: Reconstruction) -> Chart:
     """The energy during a run, and the floor below which no volume in its box can go."""
     seconds, energy = result.history.reshape(-1, 2).T
-    floor = Series("lowest possible", np.full(len(seconds), result.energy_floor), Role.LEVEL)
+    floor = Series("lowest possible", np.full(len(seconds), result.energy_floor), SeriesRole.LEVEL)
     series = (Series("reconstruction", energy), floor)
     return Chart(
         title="Energy", x_label="time (s)", y_label="E", x=seconds, series=series, log_y=True
@@ -87,7 +87,7 @@ def validation_charts(validation: Validation) -> tuple[Chart, ...]:
         if (curves := row.curves) is not None:
             series = [Series("reconstruction", curves.result)]
             if curves.source is not None:
-                series.append(Series("source", curves.source, Role.REFERENCE))
+                series.append(Series("source", curves.source, SeriesRole.REFERENCE))
             size = validation.pixel_size_um
             charts.append(_over_distance(row.name, "probability", curves.r, size, tuple(series)))
     return tuple(charts)

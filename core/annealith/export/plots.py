@@ -10,16 +10,16 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from annealith.export.charts import Chart, Role
+from annealith.export.charts import Chart, SeriesRole
 from annealith.support.files import PathLike, atomic_write
 
 _DOTS_PER_INCH = 200
 _PANEL_INCHES = (4.6, 3.3)
 _MOST_MARKERS = 60
-_STYLES: dict[Role, dict[str, Any]] = {
-    Role.RESULT: {"color": "#1668c4", "linewidth": 1.8},
-    Role.REFERENCE: {"color": "#d9730d", "linestyle": "", "marker": "o", "fillstyle": "none"},
-    Role.LEVEL: {"color": "#586376", "linestyle": "--", "linewidth": 1},
+_STYLES: dict[SeriesRole, dict[str, Any]] = {
+    SeriesRole.RESULT: {"color": "#1668c4", "linewidth": 1.8},
+    SeriesRole.REFERENCE: {"color": "#d9730d", "linestyle": "", "marker": "o", "fillstyle": "none"},
+    SeriesRole.LEVEL: {"color": "#586376", "linestyle": "--", "linewidth": 1},
 }
 
 
@@ -54,7 +54,7 @@ def _draw(axes: Axes, chart: Chart) -> None:
     drawable = [each for each in chart.series if not chart.log_y or (each.values > 0).any()]
     for series in drawable or chart.series:
         style = {"markersize": 4, **_STYLES[series.role]}
-        if series.role == Role.REFERENCE:
+        if series.role == SeriesRole.REFERENCE:
             style["markevery"] = math.ceil(len(x) / _MOST_MARKERS)
         elif len(x) == 1:
             style["marker"] = "o"

@@ -11,7 +11,7 @@ from enum import StrEnum
 
 import numpy as np
 
-from annealith.annealing.classic.bins import Bins, sampler_bins
+from annealith.annealing.classic.bins import SamplerBins, sampler_bins
 from annealith.annealing.settings import Method, Settings
 from annealith.support.arrays import FloatArray
 from annealith.support.errors import InputError
@@ -115,7 +115,7 @@ def _relation(of: Misplaced, target: Target, settings: Settings) -> _PairBound |
     )
 
 
-def _f_across_bins(bins: Bins, target: Target, settings: Settings) -> FloatArray:
+def _f_across_bins(bins: SamplerBins, target: Target, settings: Settings) -> FloatArray:
     """The mean of f between two different displacements of each bin."""
     if settings.method == Method.ORTHOGONAL:
         return target.f(2 * bins.r)

@@ -9,12 +9,12 @@ from annealith.support.errors import InputError
 from annealith.support.jobs import Job, Progress
 from annealith.support.threads import single_threaded_blas
 from annealith.target import editing
-from annealith.target.adjusting import Curve
 from annealith.target.conditions import Gauge
+from annealith.target.least_squares import Curve
 from annealith.target.measured import measured_target
 from annealith.target.model import Model, Term
-from annealith.target.search import Search
 from annealith.target.target import Autocovariance
+from annealith.target.term_search import Search
 
 STAGE = "Fitting"
 MOST_CHOSEN_TERMS = 4

@@ -17,7 +17,7 @@ _LARGEST_MATRIX = 600
 _CHUNK_VALUES = 2**21
 
 
-class _Axis:
+class _CosineAxis:
     """The cosine transform along one axis, from lengths 0..extent-1 to waves 0..side//2."""
 
     def __init__(self, side: int, extent: int) -> None:
@@ -55,7 +55,7 @@ class Modes:
 
     def __init__(self, shells: Shells) -> None:
         sides = [*sorted(shells.shape, reverse=True), 1][:3]
-        self.axes = [_Axis(side, min(shells.reach, side // 2) + 1) for side in sides]
+        self.axes = [_CosineAxis(side, min(shells.reach, side // 2) + 1) for side in sides]
         self._sizes = shells.sizes.astype(float)
         self._first_bins = _first_bins(len(self._sizes))
         self._norms = np.sqrt(np.add.reduceat(self._sizes**2, self._first_bins))

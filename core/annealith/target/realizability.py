@@ -51,7 +51,7 @@ class Finding:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Verdict:
+class Realizability:
     """The necessary conditions for a target. Passing all does not prove that a medium exists.
 
     ``density`` is the Fourier transform of f at ``wavenumbers`` in radians per pixel, in
@@ -77,7 +77,7 @@ class Verdict:
         return f"No {medium} has exactly this f(r); a run will come as close as it can."
 
 
-def check_realizability(target: Target, shape: Shape) -> Verdict:
+def check_realizability(target: Target, shape: Shape) -> Realizability:
     """Test the target against each necessary condition, for a box of ``shape``.
 
     A measured target is judged within its range only, and allowed some sampling noise.
@@ -92,7 +92,7 @@ def check_realizability(target: Target, shape: Shape) -> Verdict:
         measured_reach=target.shells(shape).reach if target.measured else None,
     )
     readings = [gauge.read(f) for f in target.axes or (target.f,)]
-    return Verdict(
+    return Realizability(
         findings=tuple(_finding(condition, gauge, readings) for condition in Condition),
         dimensions=gauge.dimensions,
         wavenumbers=gauge.wavenumbers,
@@ -104,7 +104,7 @@ def explain_floor(
     floor: float,
     target: Target,
     shape: Shape,
-    verdict: Verdict,
+    verdict: Realizability,
     *,
     number: Callable[[float], str] = "{:.2g}".format,
 ) -> str:

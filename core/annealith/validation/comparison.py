@@ -14,8 +14,8 @@ from annealith.support.errors import InputError
 from annealith.support.jobs import Job, Progress, finish
 from annealith.validation.ensemble import mean_and_spread
 from annealith.validation.measures import MEASURES, Measure, Window
-from annealith.validation.noise import Sample, estimate
 from annealith.validation.slicing import cut_windows, slices, window_shape
+from annealith.validation.standard_errors import WindowValues, estimate
 from annealith.validation.verdicts import Comparison, Curves, Validation, Verdict
 
 LONGEST_REACH = 128
@@ -102,7 +102,7 @@ def _as_sections(given: Sequence[Segmentation | BoolArray] | BoolArray) -> list[
 
 def _sample(
     windows: list[Window], fraction: float, reach: int, number: int, count: int
-) -> Job[dict[str, Sample]]:
+) -> Job[dict[str, WindowValues]]:
     values = defaultdict(list)
     for index, window in enumerate(windows):
         yield Progress("Measuring slices", (number + index / len(windows)) / count)
@@ -110,7 +110,7 @@ def _sample(
             values[measure.key].append(np.atleast_1d(measure.of(window, reach)))
     excess = np.array([window.fraction - fraction for window in windows])
     return {
-        measure.key: Sample(
+        measure.key: WindowValues(
             np.array(values[measure.key]),
             np.array([window.area * measure.weight(window) for window in windows]),
             excess,
@@ -121,7 +121,7 @@ def _sample(
 
 def _row(
     measure: Measure,
-    samples: list[Sample],
+    samples: list[WindowValues],
     has_source: bool,
     pixel_size_um: float | None,
     surface: float,

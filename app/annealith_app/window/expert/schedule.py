@@ -4,7 +4,7 @@ from dataclasses import replace
 from enum import StrEnum
 from typing import Any
 
-from annealith.annealing.classic.settings import COOLING, SurfaceOptimization
+from annealith.annealing.classic_settings import COOLING, SurfaceOptimization
 from annealith.annealing.settings import Method
 from annealith.support.errors import InputError
 from annealith_app.window.common.widgets import Section

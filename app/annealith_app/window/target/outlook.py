@@ -11,7 +11,7 @@ from annealith.structure.planes import AXIS_NAMES
 from annealith.support.arrays import BoolArray, FloatArray, Shape
 from annealith.support.jobs import finish
 from annealith.target.fitting import mean_discrepancy
-from annealith.target.realizability import Verdict, check_realizability
+from annealith.target.realizability import Realizability, check_realizability
 from annealith.target.target import Target
 
 _SAMPLES = 300
@@ -29,7 +29,7 @@ class Outlook:
     project: Project
     target: Target
     reach: int
-    verdict: Verdict
+    verdict: Realizability
     r: FloatArray
     model: FloatArray | None
     terms: tuple[FloatArray, ...]

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QCheckBox, QProgressBar, QVBoxLayout, QWidget
 
 from annealith.support.jobs import Progress
 from annealith.target.fitting import Fit, fit_model
-from annealith.target.nearest import Nearest, nearest_realizable
+from annealith.target.nearest_realizable import Nearest, nearest_realizable
 from annealith_app.window.common.units import scientific
 from annealith_app.window.common.widgets import Label, Role, button, plain_tooltip, row
 from annealith_app.window.common.worker import Work, Worker

@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QGridLayout, QScrollArea, QVBoxLayout, QWidget
 
 from annealith.target.conditions import Condition
-from annealith.target.realizability import Verdict
+from annealith.target.realizability import Realizability
 from annealith_app.window.common.theme import theme
 from annealith_app.window.common.widgets import Label, Level, Notice, Role, plain_tooltip
 
@@ -17,7 +17,7 @@ class VerdictPanel(QFrame):
     def __init__(self) -> None:
         super().__init__()
         self.setProperty("card", True)
-        self._verdict: Verdict | None = None
+        self._verdict: Realizability | None = None
         self.summary = Notice()
         self.floor = Label()
         self.conditions = {condition: Label(wrap=False) for condition in Condition}
@@ -43,7 +43,7 @@ class VerdictPanel(QFrame):
         layout.addWidget(scroll, 1)
         theme.changed.connect(self._colour)
 
-    def show_verdict(self, verdict: Verdict) -> None:
+    def show_verdict(self, verdict: Realizability) -> None:
         self._verdict = verdict
         self.summary.show_text(verdict.summary, Level.GOOD if verdict.realizable else Level.WARNING)
         for finding in verdict.findings:

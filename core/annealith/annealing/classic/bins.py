@@ -14,7 +14,7 @@ from annealith.target.target import Target
 
 
 @dataclass(frozen=True, eq=False)
-class Bins:
+class SamplerBins:
     """Each bin's mean distance ``r``, its number of displacements and its target S2.
 
     ``table()`` builds an array of the box's shape that gives each displacement's bin. It holds
@@ -28,7 +28,7 @@ class Bins:
     table: Callable[[], IntArray]
 
 
-def sampler_bins(target: Target, settings: Settings) -> Bins:
+def sampler_bins(target: Target, settings: Settings) -> SamplerBins:
     """The bins of the energy that the chosen method minimises."""
     if settings.method == Method.ORTHOGONAL:
         return directional_bins(
@@ -37,12 +37,12 @@ def sampler_bins(target: Target, settings: Settings) -> Bins:
     return radial_bins(target, settings.shape, settings.lattice)
 
 
-def radial_bins(target: Target, shape: Shape, lattice: Lattice) -> Bins:
+def radial_bins(target: Target, shape: Shape, lattice: Lattice) -> SamplerBins:
     """Lattice-point sampling: bin b holds every shortest displacement of rounded length b."""
     shells = target.shells(shape)
     if lattice == Lattice.SQUARE:
         table = partial(_square_table, shape, shells.reach)
-        return Bins(shells.distances, shells.sizes, target.binned(shells), table)
+        return SamplerBins(shells.distances, shells.sizes, target.binned(shells), table)
 
     offsets = _shortest_triangular(np.indices(shape), shape)
     lengths = np.hypot(*offsets)
@@ -51,10 +51,12 @@ def radial_bins(target: Target, shape: Shape, lattice: Lattice) -> Bins:
     sizes = np.bincount(bins[counted])
     r = np.bincount(bins[counted], lengths[counted]) / sizes
     s2 = np.bincount(bins[counted], target.s2_at([part[counted] for part in offsets])) / sizes
-    return Bins(r, sizes, s2, lambda: np.where(counted & (bins > 0), bins, len(sizes)))
+    return SamplerBins(r, sizes, s2, lambda: np.where(counted & (bins > 0), bins, len(sizes)))
 
 
-def directional_bins(target: Target, shape: Shape, lattice: Lattice, *, diagonals: bool) -> Bins:
+def directional_bins(
+    target: Target, shape: Shape, lattice: Lattice, *, diagonals: bool
+) -> SamplerBins:
     """Orthogonal sampling: a bin for each lag along each direction, starting at lag 0."""
     steps = list(lattice.axes(len(shape)))
     if diagonals:
@@ -72,7 +74,7 @@ def directional_bins(target: Target, shape: Shape, lattice: Lattice, *, diagonal
             bins[tuple(sign * offsets % sides)] = np.where(r > 0, np.arange(len(r)), len(r))
         return bins
 
-    return Bins(r, np.where(own_mirror_image, 1, 2), target.s2_at(positions), table)
+    return SamplerBins(r, np.where(own_mirror_image, 1, 2), target.s2_at(positions), table)
 
 
 def _lags(step: IntArray, shape: Shape, lattice: Lattice, reach: int) -> IntArray:

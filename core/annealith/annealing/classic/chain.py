@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft
 
-from annealith.annealing.classic.bins import Bins
+from annealith.annealing.classic.bins import SamplerBins
 from annealith.annealing.classic.pool import (
     LARGEST_POOL,
-    Pool,
+    SitePool,
     Stencil,
     bin_between,
     fill_pool,
@@ -50,7 +50,7 @@ class Counts(NamedTuple):
     goal: FloatArray
 
 
-def count_pairs(volume: BoolArray, bins: Bins, table: IntArray) -> Counts:
+def count_pairs(volume: BoolArray, bins: SamplerBins, table: IntArray) -> Counts:
     """Count every bin afresh."""
     power = np.abs(fft.rfftn(volume.astype(float))) ** 2
     at_displacement = np.rint(fft.irfftn(power, volume.shape))
@@ -59,7 +59,7 @@ def count_pairs(volume: BoolArray, bins: Bins, table: IntArray) -> Counts:
     return Counts(pairs, 1 / (bins.sizes * float(volume.size)), bins.target_s2.astype(float))
 
 
-def counted_frame(stage: str, volume: BoolArray, bins: Bins, pairs: IntArray) -> Frame:
+def counted_frame(stage: str, volume: BoolArray, bins: SamplerBins, pairs: IntArray) -> Frame:
     """The frame of a volume whose pairs have been counted."""
     s2 = pairs.astype(float) * (1 / (bins.sizes * float(volume.size)))
     energy = float(np.sum((s2 - bins.target_s2) ** 2))
@@ -70,7 +70,7 @@ class Chain:
     """A C-contiguous volume that is annealed in place, with its pair counts."""
 
     def __init__(
-        self, volume: BoolArray, bins: Bins, lattice: Lattice, rng: np.random.Generator
+        self, volume: BoolArray, bins: SamplerBins, lattice: Lattice, rng: np.random.Generator
     ) -> None:
         table = bins.table()
         self.volume = volume
@@ -112,7 +112,7 @@ def _advance(
     volume: Array,
     counts: Counts,
     stencil: Stencil,
-    pool: Pool,
+    pool: SitePool,
     stage: Stage,
     tally: IntArray,
     pools: int,

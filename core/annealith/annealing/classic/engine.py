@@ -42,7 +42,7 @@ def anneal_classic(
         return StopReason.PLATEAU
     schedule = Schedule(chain, settings.classic, settings.threshold, continuing=initial is not None)
 
-    pace = Pace()
+    timer = KernelTimer()
     while frame.energy > settings.threshold:
         if schedule.at_limit:
             return StopReason.LIMIT
@@ -52,15 +52,15 @@ def anneal_classic(
         label = f"Stage {schedule.number}" + (", surface only" if stage.surface_only else "")
         ended = False
         while not ended:
-            with pace:
-                ended = chain.advance(stage, tally, pace.pools)
+            with timer:
+                ended = chain.advance(stage, tally, timer.pools)
             frame = chain.frame(label)
             yield frame
         schedule.finish_stage(tally, frame.energy)
     return StopReason.THRESHOLD
 
 
-class Pace:
+class KernelTimer:
     """Times each call of a kernel, and says how many pools the next one should work through."""
 
     def __init__(self) -> None:

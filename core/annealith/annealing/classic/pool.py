@@ -33,7 +33,7 @@ class Stencil(NamedTuple):
     most_strips: int
 
 
-class Pool(NamedTuple):
+class SitePool(NamedTuple):
     """Rows of (plane, row, column), and each site's counts with a spare last column."""
 
     sites: IntArray
@@ -87,10 +87,10 @@ def _reads_by_bin(fold_bins: IntArray, bin_count: int, stride: int) -> tuple[Arr
     return reads.reshape(-1, _TERMS), first_read
 
 
-def make_pool(bin_count: int) -> Pool:
+def make_pool(bin_count: int) -> SitePool:
     """Room for the largest pool."""
     room = LARGEST_POOL + LANES
-    return Pool(np.zeros((room, 3), np.int64), np.zeros((room, bin_count + 1), np.int32))
+    return SitePool(np.zeros((room, 3), np.int64), np.zeros((room, bin_count + 1), np.int32))
 
 
 @kernel
@@ -111,7 +111,7 @@ def on_surface(volume: Array, neighbours: IntArray, plane: int, row: int, column
 def fill_pool(
     volume: Array,
     stencil: Stencil,
-    pool: Pool,
+    pool: SitePool,
     wanted: int,
     surface_only: bool,
     rng: np.random.Generator,
@@ -208,7 +208,7 @@ def move(
     volume: Array,
     pairs: IntArray,
     stencil: Stencil,
-    pool: Pool,
+    pool: SitePool,
     size: int,
     source: int,
     destination: int,

@@ -12,7 +12,7 @@ from annealith.annealing.classic.chain import (
     Chain,
     Stage,
 )
-from annealith.annealing.classic.settings import (
+from annealith.annealing.classic_settings import (
     COOLING,
     MOST_STAGES,
     ClassicSettings,

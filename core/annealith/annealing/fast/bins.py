@@ -16,7 +16,7 @@ _CONE = 2 / 3  # a displacement follows an axis if this share of its squared len
 _TASKS = 16
 
 
-class Bins:
+class FastBins:
     """The shells of the energy, split further where the target says more than they can hold.
 
     A measured target keeps the nearest neighbours apart, which fixes the interface density.

@@ -5,10 +5,10 @@ from collections.abc import Generator, Iterator
 
 import numpy as np
 
-from annealith.annealing.fast.batch import Batch, swap_batch
-from annealith.annealing.fast.bins import Bins
-from annealith.annealing.fast.near import NearBins
-from annealith.annealing.fast.pool import Pool
+from annealith.annealing.fast.bins import FastBins
+from annealith.annealing.fast.gauss_newton import Batch, swap_batch
+from annealith.annealing.fast.near_bins import NearBins
+from annealith.annealing.fast.pool import SurfacePool
 from annealith.annealing.fast.response import Response
 from annealith.annealing.fast.sites import sample_surface
 from annealith.annealing.fast.state import State
@@ -72,7 +72,7 @@ class _Annealer:
 
     def __init__(self, volume: BoolArray, target: Target, rng: np.random.Generator) -> None:
         self._rng = rng
-        self._bins = Bins(target, volume.shape)
+        self._bins = FastBins(target, volume.shape)
         self._near = NearBins(self._bins)
         self._response = Response(self._bins)
         self._batches = 0
@@ -136,7 +136,7 @@ class _Annealer:
         heat = _POOL_HEAT
         for _ in range(int(np.clip(_POOLS_TIMES_VOXELS / state.volume.size, *_POOLS))):
             cost, before = state.cost, np.packbits(state.volume)
-            pool = Pool(state, size, self._rng)
+            pool = SurfacePool(state, size, self._rng)
             temperature = heat * pool.typical_rise()
             for share in (1, 0.3, 0):
                 yield None

@@ -8,7 +8,7 @@ from annealith.support.arrays import Array, FloatArray
 from annealith.support.compiled import kernel, vector_kernel
 
 
-class Pool:
+class SurfacePool:
     """Surface sites whose surroundings are counted once, and then kept up to date.
 
     A trial swap then costs one pass over the bins, and an accepted one a pass over the pool.

@@ -5,7 +5,7 @@ from functools import reduce
 import numpy as np
 from scipy.special import j0
 
-from annealith.annealing.fast.bins import Bins
+from annealith.annealing.fast.bins import FastBins
 from annealith.annealing.fast.sites import phase_around, sample_surface
 from annealith.annealing.fast.state import State
 from annealith.support.arrays import FloatArray
@@ -23,7 +23,7 @@ class Response:
     over directions. The cones of an anisotropic target get it from a sample of surface sites.
     """
 
-    def __init__(self, bins: Bins) -> None:
+    def __init__(self, bins: FastBins) -> None:
         self._bins = bins
         if bins.isotropic:
             spacing = np.pi / max(2 * bins.shells.reach, 128)
@@ -49,7 +49,7 @@ class Response:
         return covariance + np.diag(_WHITE_NOISE * bins.pair_step**2 * bins.sizes)
 
 
-def _transforms(bins: Bins, waves: FloatArray) -> FloatArray:
+def _transforms(bins: FastBins, waves: FloatArray) -> FloatArray:
     """Each bin's response to a unit wave of each wave number, averaged over its directions."""
     lengths, counts = bins.shells.classes
     index = np.searchsorted(bins.shell, np.rint(lengths))

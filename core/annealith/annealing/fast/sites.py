@@ -6,7 +6,7 @@ other phase.
 
 import numpy as np
 
-from annealith.annealing.fast.bins import Bins
+from annealith.annealing.fast.bins import FastBins
 from annealith.support.arrays import Array, IntArray
 from annealith.support.compiled import kernel
 from annealith.support.threads import parallel_map, spans
@@ -39,7 +39,7 @@ def sample_surface(volume: Array, rng: np.random.Generator) -> tuple[IntArray, f
         wanted *= 8
 
 
-def phase_around(volume: Array, sites: IntArray, bins: Bins) -> Array:
+def phase_around(volume: Array, sites: IntArray, bins: FastBins) -> Array:
     """The number of set voxels in each bin around each site, without the site itself."""
     counts = np.zeros((len(sites), bins.count + 1), np.int32)
     parallel_map(

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from annealith.annealing.fast.bins import Bins
+from annealith.annealing.fast.bins import FastBins
 from annealith.support import transform
 from annealith.support.arrays import BoolArray, FloatArray, IntArray
 
@@ -10,7 +10,7 @@ from annealith.support.arrays import BoolArray, FloatArray, IntArray
 class State:
     """The volume being annealed. ``voxels`` is the same memory as a 3D uint8 array."""
 
-    def __init__(self, volume: BoolArray, bins: Bins) -> None:
+    def __init__(self, volume: BoolArray, bins: FastBins) -> None:
         self.volume = volume
         self.voxels = transform.as_3d(volume.view(np.uint8))
         self.bins = bins

@@ -3,10 +3,10 @@
 import numpy as np
 
 from annealith.annealing.classic.chain import Chain, Counts, energy_change, update_residual
-from annealith.annealing.classic.pool import Pool, Stencil, bin_between, fill_pool, move
+from annealith.annealing.classic.pool import SitePool, Stencil, bin_between, fill_pool, move
 from annealith.annealing.terms.clusters import Slices, cluster_effect, flip_in_slices
-from annealith.annealing.terms.lineal import lineal_effect
-from annealith.annealing.terms.terms import Terms
+from annealith.annealing.terms.lineal_path import lineal_effect
+from annealith.annealing.terms.term_counts import Terms
 from annealith.support.arrays import Array, FloatArray, IntArray
 from annealith.support.compiled import kernel, vector_kernel
 
@@ -30,7 +30,7 @@ def _descend(
     volume: Array,
     s2: Counts,
     stencil: Stencil,
-    pool: Pool,
+    pool: SitePool,
     size: int,
     terms: Counts,
     lengths: int,

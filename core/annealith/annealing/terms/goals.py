@@ -18,7 +18,7 @@ _EQUALLY_LIKELY = 0.05
 
 
 @dataclass(frozen=True, eq=False)
-class Section:
+class OrientedSection:
     """A 2D image, and each pair of box axes that its rows and columns may stand for.
 
     Axes are numbered as in a 3D box, of which a 2D one is a single plane.
@@ -31,14 +31,14 @@ class Section:
 
 def oriented_sections(
     sources: Sequence[Microstructure], target: Target, ndim: int
-) -> list[Section]:
+) -> list[OrientedSection]:
     """The 2D sources, and a few slices of the 3D ones, each with the directions it speaks for."""
     every_way = frozenset(permutations(range(3 - ndim, 3), 2))
     sections = []
     for source in sources:
         if source.phase.ndim == 2:
             axes = every_way if target.axes is None else _likely_axes(source, target)
-            sections.append(Section(source.phase, source.mask, axes))
+            sections.append(OrientedSection(source.phase, source.mask, axes))
             continue
         for normal in wide_normals(source.phase.shape):
             down, across = (axis for axis in range(3) if axis != normal)
@@ -48,7 +48,7 @@ def oriented_sections(
                 side * (2 * k + 1) // (2 * _SLICES_OF_A_STACK) for k in range(_SLICES_OF_A_STACK)
             }:
                 mask = None if source.mask is None else source.mask.take(index, normal)
-                sections.append(Section(source.phase.take(index, normal), mask, axes))
+                sections.append(OrientedSection(source.phase.take(index, normal), mask, axes))
     return sections
 
 
@@ -59,7 +59,7 @@ def wide_normals(shape: Sequence[int]) -> list[int]:
 
 
 def lineal_goal(
-    sections: Sequence[Section], axis: int, phase: bool, reach: int
+    sections: Sequence[OrientedSection], axis: int, phase: bool, reach: int
 ) -> FloatArray | None:
     """One phase's lineal path along a box axis; None if no section runs that way."""
     images, masks = [], []

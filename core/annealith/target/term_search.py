@@ -10,8 +10,8 @@ import numpy as np
 from annealith.support.arrays import FloatArray
 from annealith.support.jobs import Job, Progress
 from annealith.target import editing
-from annealith.target.adjusting import Adjustment, Curve
 from annealith.target.basis import Family
+from annealith.target.least_squares import Adjustment, Curve
 from annealith.target.model import MOST_TERMS, Basis, Model
 
 # A number must earn its place by cutting the error by this factor, and an unrealizable model

@@ -9,7 +9,7 @@ from annealith.support.arrays import FloatArray
 
 
 @dataclass(frozen=True, eq=False)
-class Sample:
+class WindowValues:
     """One descriptor in the windows of a source or a volume, with a row of ``values`` for each.
 
     ``excess`` is each window's volume fraction minus that of the whole.
@@ -20,7 +20,7 @@ class Sample:
     excess: FloatArray
 
 
-def estimate(samples: Sequence[Sample]) -> tuple[list[FloatArray], FloatArray]:
+def estimate(samples: Sequence[WindowValues]) -> tuple[list[FloatArray], FloatArray]:
     """Each sample's mean, and the largest difference that chance makes between the first and
     the mean of the others.
 

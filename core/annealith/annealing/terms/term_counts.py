@@ -11,14 +11,14 @@ from annealith.annealing.classic.chain import Counts
 from annealith.annealing.settings import Settings
 from annealith.annealing.terms.clusters import Slices, make_slices, window_spans
 from annealith.annealing.terms.goals import (
-    Section,
+    OrientedSection,
     cluster_counts,
     covering_spans,
     lineal_goal,
     oriented_sections,
     wide_normals,
 )
-from annealith.descriptors.runs import segment_counts
+from annealith.descriptors.run_lengths import segment_counts
 from annealith.descriptors.windows import share
 from annealith.structure.microstructure import Microstructure
 from annealith.support.arrays import Array, BoolArray, FloatArray
@@ -84,7 +84,7 @@ def measure_terms(
 
 
 def _lineal_curves(
-    voxels: BoolArray, sections: list[Section], phase: bool, reach: int
+    voxels: BoolArray, sections: list[OrientedSection], phase: bool, reach: int
 ) -> Job[list[FloatArray]]:
     curves = []
     for axis, side in enumerate(voxels.shape):
@@ -96,7 +96,7 @@ def _lineal_curves(
 
 
 def _cluster_curves(
-    voxels: BoolArray, sections: list[Section], width: int, reach: int
+    voxels: BoolArray, sections: list[OrientedSection], width: int, reach: int
 ) -> Job[dict[int, FloatArray]]:
     """A curve for the slices across each axis that some section is parallel to.
 

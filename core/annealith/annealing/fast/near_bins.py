@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from annealith.annealing.fast.bins import Bins
+from annealith.annealing.fast.bins import FastBins
 from annealith.support.arrays import Array, BoolArray, FloatArray, IntArray
 from annealith.support.compiled import kernel, vector_kernel
 from annealith.support.threads import parallel_map, spans
@@ -23,7 +23,7 @@ class _Stencil(NamedTuple):
 class NearBins:
     """The first ``count`` bins, whose displacements are few enough to visit for every swap."""
 
-    def __init__(self, bins: Bins) -> None:
+    def __init__(self, bins: FastBins) -> None:
         ends_a_shell = np.append(np.diff(bins.shell) > 0, True)
         ends = np.cumsum(bins.sizes)
         self.count = int(np.flatnonzero(ends_a_shell & (ends <= _DISPLACEMENTS))[-1]) + 1

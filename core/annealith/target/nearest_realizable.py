@@ -9,12 +9,12 @@ from annealith.support.arrays import Shape
 from annealith.support.jobs import Job, Progress
 from annealith.support.threads import single_threaded_blas
 from annealith.target import editing
-from annealith.target.adjusting import Curve
 from annealith.target.fitting import MOST_CHOSEN_TERMS, curve_to_fit, mean_discrepancy
 from annealith.target.floor import energy_floor
+from annealith.target.least_squares import Curve
 from annealith.target.model import MOST_TERMS, Model, Term
-from annealith.target.search import Search
 from annealith.target.target import Target
+from annealith.target.term_search import Search
 
 STAGE = "Finding the nearest realizable target"
 _SHORTEST_CURVE = 4

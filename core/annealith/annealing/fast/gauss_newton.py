@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from annealith.annealing.fast.near import NearBins
+from annealith.annealing.fast.near_bins import NearBins
 from annealith.annealing.fast.sites import sample_surface, surface_sites
 from annealith.annealing.fast.state import State
 from annealith.support.arrays import FloatArray, IntArray

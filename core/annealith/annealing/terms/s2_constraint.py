@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from annealith.annealing.classic.bins import Bins, sampler_bins
+from annealith.annealing.classic.bins import SamplerBins, sampler_bins
 from annealith.annealing.classic.chain import Chain, Counts
-from annealith.annealing.fast.bins import Bins as FastBins
+from annealith.annealing.fast.bins import FastBins
 from annealith.annealing.progress import Frame
 from annealith.annealing.settings import Method, Settings
 from annealith.descriptors.periodic import shell_s2
@@ -17,7 +17,7 @@ _FULLY_COUNTED_SHELLS = 5
 _LINES_COUNTED = 400
 
 
-class HeldS2:
+class S2Constraint:
     """A chain whose goal is the S2 that the volume has now.
 
     Aiming at the target instead would pull against the other terms wherever it cannot be reached.
@@ -64,7 +64,7 @@ class HeldS2:
         return Frame(stage, volume=volume, energy=energy, r=r, s2=s2, target_s2=goal)
 
 
-def _thinned(fast: FastBins) -> Bins:
+def _thinned(fast: FastBins) -> SamplerBins:
     """The fast annealer's bins, which also hold the interface density and any anisotropy.
 
     Far bins in 3D keep only some of their lines of displacements. S2 is smooth out there, so those
@@ -83,4 +83,4 @@ def _thinned(fast: FastBins) -> Bins:
     table.flat[0] = fast.count
     sizes = np.bincount(octant.ravel(), fast.shells.multiplicity().ravel(), fast.count)
     sizes = np.maximum(sizes[: fast.count], 1).astype(np.int64)
-    return Bins(fast.shells.distances[fast.shell], sizes, fast.goal, lambda: table)
+    return SamplerBins(fast.shells.distances[fast.shell], sizes, fast.goal, lambda: table)
