@@ -3,8 +3,7 @@
 import argparse
 from typing import Any
 
-import numpy as np
-
+from annealith.descriptors.binning import bin_of
 from annealith.descriptors.correlation import Correlation
 from annealith.project.analysis import Analysis, analyse
 from annealith.project.sections import measure_sections
@@ -26,7 +25,7 @@ def run(arguments: argparse.Namespace) -> int:
     exact, reach = analysis.correlation, analysis.project.reach
     if exact is None:
         raise InputError(f"{arguments.files[0]} holds no image or table to measure.")
-    if reach is not None and analysis.segmentations and reach > exact.r[-1] + 0.5:
+    if reach is not None and analysis.segmentations and reach > bin_of(exact.r)[-1]:
         exact = measure_sections(analysis.segmentations, reach).radial
     found = _findings(analysis, exact)
     console.say(*analysis.notes)
@@ -41,7 +40,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _within(curve: Correlation, reach: int | None) -> Correlation:
-    kept = slice(None) if reach is None else np.rint(curve.r) <= reach
+    kept = slice(None) if reach is None else bin_of(curve.r) <= reach
     pairs = None if curve.pairs is None else curve.pairs[kept]
     return Correlation(curve.r[kept], curve.s2[kept], pairs)
 

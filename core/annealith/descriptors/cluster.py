@@ -6,6 +6,7 @@ from functools import reduce
 import numpy as np
 from scipy import fft, ndimage
 
+from annealith.descriptors.binning import bin_of, largest_square
 from annealith.descriptors.correlation import Correlation
 from annealith.descriptors.windows import Images, Masks, as_phase, observed
 from annealith.support.arrays import BoolArray, FloatArray, IntArray, Shape
@@ -50,7 +51,7 @@ def cluster_function(
         raise InputError(f"The range must be 0 or more, not {reach}.")
     reach = min(reach, math.ceil(max(math.hypot(*phase.shape) for phase, _ in windows)))
     # Both tables are indexed by squared distance.
-    joined, sites = np.zeros((2, reach * (reach + 1) + 1))
+    joined, sites = np.zeros((2, largest_square(reach) + 1))
     for phase, seen in windows:
         padded = math.prod(side + min(side, reach) * (not periodic) for side in phase.shape)
         require_memory(32 * padded + 48 * phase.size, "The cluster function")
@@ -60,7 +61,7 @@ def cluster_function(
         elif seen.any():
             _add_pairs_by_fft(sites, np.argwhere(seen), phase.shape, reach, periodic)
     lengths = np.sqrt(np.arange(len(sites)))
-    bins = np.rint(lengths).astype(np.intp)
+    bins = bin_of(lengths)
     pairs = np.bincount(bins, sites).astype(float)
     used = pairs > 0
     return Correlation(

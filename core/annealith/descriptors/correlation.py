@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from annealith.descriptors.binning import bin_of
 from annealith.support.arrays import FloatArray
 
 
@@ -41,7 +42,7 @@ class Correlation:
 
     def binned(self) -> "Correlation":
         """The same data with one value for each bin ``round(r)``, at the bin's mean distance."""
-        _, bins = np.unique(np.rint(self.r), return_inverse=True)
+        _, bins = np.unique(bin_of(self.r), return_inverse=True)
         weights = np.ones(len(self.r)) if self.pairs is None else self.pairs
         totals = np.bincount(bins, weights).astype(float)
         return Correlation(

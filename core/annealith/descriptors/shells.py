@@ -5,6 +5,7 @@ from functools import cached_property, reduce
 
 import numpy as np
 
+from annealith.descriptors.binning import bin_of, largest_square
 from annealith.support.arrays import Array, FloatArray, IntArray, Shape
 
 
@@ -47,7 +48,7 @@ class Shells:
         # A cross-section's counts, shifted once per plane, spare building the whole octant.
         section = Shells(self.shape[-2:], self.reach)
         across = np.bincount(section.squared_lengths().ravel(), section.multiplicity().ravel())
-        counts = np.zeros(self.reach * (self.reach + 1) + 1)
+        counts = np.zeros(largest_square(self.reach) + 1)
         planes = self.shape[0] if len(self.shape) == 3 else 1
         for plane, mirrors in enumerate(mirror_counts(planes, min(self.reach, planes // 2))):
             shifted = counts[plane**2 :][: len(across)]
@@ -59,7 +60,7 @@ class Shells:
     def sizes(self) -> IntArray:
         """The number of displacements in each bin."""
         lengths, counts = self.classes
-        return np.bincount(np.rint(lengths).astype(int), counts).astype(np.int64)
+        return np.bincount(bin_of(lengths), counts).astype(np.int64)
 
     @cached_property
     def distances(self) -> FloatArray:
@@ -69,10 +70,10 @@ class Shells:
     def sum_bins(self, octant: FloatArray) -> Array:
         """Add up a table over the octant into the bins."""
         by_square = np.bincount(self.squared_lengths().ravel(), octant.ravel())
-        bins = np.rint(np.sqrt(np.arange(len(by_square)))).astype(int)
+        bins = bin_of(np.sqrt(np.arange(len(by_square))))
         return np.bincount(bins, by_square)[: self.reach + 1]
 
     def average(self, function: Callable[[FloatArray], FloatArray]) -> FloatArray:
         """The mean of ``function(|d|)`` over each bin's displacements."""
         lengths, counts = self.classes
-        return np.bincount(np.rint(lengths).astype(int), counts * function(lengths)) / self.sizes
+        return np.bincount(bin_of(lengths), counts * function(lengths)) / self.sizes

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from annealith.descriptors.binning import bin_of, largest_square
 from annealith.descriptors.correlation import Correlation
 from annealith.descriptors.pairs import box_pairs, pair_counts
 from annealith.descriptors.windows import Images, Masks, Window, observed
@@ -47,7 +48,7 @@ def measure_s2_curves(images: Images, *, masks: Masks = None, reach: int | None 
     """``measure_s2`` and ``measure_axis_s2`` for the price of one."""
     sections = _sections(images, masks)
     reach, dimensions = _reach(sections, reach), sections[0][0].ndim
-    size = int(_groups(np.array(reach * (reach + 1)))) + 1
+    size = int(_groups(np.array(largest_square(reach)))) + 1
     # The rows are pairs of phase pixels, pairs of all pixels, and the latter's summed length.
     by_group, by_lag = np.zeros((3, size)), np.zeros((dimensions, 2, reach + 1))
     for image, mask in sections:
@@ -69,7 +70,7 @@ def measure_s2_curves(images: Images, *, masks: Masks = None, reach: int | None 
 
 def _groups(squares: IntArray) -> IntArray:
     """Number squared distances in rising order: each short one, and then each bin."""
-    bins = np.rint(np.sqrt(squares)).astype(int)
+    bins = bin_of(np.sqrt(squares))
     return np.where(bins <= EXACT_BINS, squares, bins + EXACT_BINS**2)
 
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from annealith.descriptors.binning import bin_of
 from annealith.descriptors.correlation import Correlation
 from annealith.support.errors import InputError
 from annealith.support.jobs import Job, Progress
@@ -77,12 +78,12 @@ def mean_discrepancy(correlation: Correlation, f: Autocovariance, reach: int) ->
     phi = correlation.volume_fraction
     difference = phi * (1 - phi) * (correlation.f - f(correlation.r))
     bins = Correlation(correlation.r, difference, correlation.pairs).binned()
-    return float(np.abs(bins.s2[np.rint(bins.r) <= reach]).mean())
+    return float(np.abs(bins.s2[bin_of(bins.r) <= reach]).mean())
 
 
 def curve_to_fit(correlation: Correlation, reach: int, dimensions: int) -> Curve:
     """The points within reach; of a long curve, all the first and an even sample of the rest."""
-    count = int(np.count_nonzero(np.rint(correlation.r) <= reach))
+    count = int(np.count_nonzero(bin_of(correlation.r) <= reach))
     if count < _FEWEST_POINTS:
         raise InputError(f"A fit needs S2 at {_FEWEST_POINTS} or more distances within the range.")
     spread = np.linspace(0, count - 1, min(count, _MOST_POINTS)).round().astype(int)

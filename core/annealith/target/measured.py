@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from annealith.descriptors.binning import bin_of, outer_edge
 from annealith.descriptors.correlation import Correlation
 from annealith.support.arrays import FloatArray
 from annealith.support.errors import InputError
@@ -25,7 +26,7 @@ class Interpolated:
     reach: float
 
     def __call__(self, distances: FloatArray) -> FloatArray:
-        end = min(self.reach + 0.5, self.r[-1])
+        end = min(outer_edge(self.reach), self.r[-1])
         fade = np.exp(-np.maximum(distances - self.reach - 0.5, 0) / (0.25 * self.reach))
         return self._curve(np.minimum(distances, end)) * fade
 
@@ -84,4 +85,4 @@ def measured_target(
 
 
 def _last_bin(correlation: Correlation) -> int:
-    return max(1, round(float(correlation.r[-1])))
+    return max(1, int(bin_of(correlation.r)[-1]))

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from annealith.descriptors.binning import bin_of
 from annealith.descriptors.chords import chord_lengths
 from annealith.descriptors.cluster import cluster_function
 from annealith.descriptors.correlation import Correlation
@@ -66,7 +67,7 @@ class Measure:
 
 
 def _by_bin(curve: Correlation, reach: int) -> FloatArray:
-    return np.interp(np.arange(reach + 1), np.rint(curve.r), curve.s2)
+    return np.interp(np.arange(reach + 1), bin_of(curve.r), curve.s2)
 
 
 def _s2(window: Window, reach: int) -> FloatArray:

@@ -4,6 +4,7 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
+from annealith.descriptors.binning import bin_of
 from annealith.project.project import Source
 from annealith.support.arrays import FloatArray
 from annealith_app.window.common.plots import Plot, Stroke, length_unit
@@ -66,7 +67,7 @@ class CurvePlots(QWidget):
             if f is not None and name in self.curves:
                 self.curves[name].setData(outlook.r * factor, offset + gain * f)
         if (data := outlook.measured) is not None:
-            within = np.rint(data.r) <= outlook.reach
+            within = bin_of(data.r) <= outlook.reach
             values = data.s2 if self._as_s2 else data.f
             self.curves["measured"].setData(data.r[within] * factor, values[within])
             self.curves["beyond"].setData(data.r[~within] * factor, values[~within])

@@ -8,6 +8,7 @@ from itertools import product
 import numpy as np
 
 from annealith.annealing.settings import Method, Settings
+from annealith.descriptors.binning import bin_of
 from annealith.structure.lattice import Lattice
 from annealith.support.arrays import Array, FloatArray, IntArray, Shape
 from annealith.target.target import Target
@@ -46,7 +47,7 @@ def radial_bins(target: Target, shape: Shape, lattice: Lattice) -> SamplerBins:
 
     offsets = _shortest_triangular(np.indices(shape), shape)
     lengths = np.hypot(*offsets)
-    bins = np.rint(lengths).astype(np.int32)
+    bins = bin_of(lengths).astype(np.int32)
     counted = bins <= shells.reach
     sizes = np.bincount(bins[counted])
     r = np.bincount(bins[counted], lengths[counted]) / sizes
@@ -83,7 +84,7 @@ def _lags(step: IntArray, shape: Shape, lattice: Lattice, reach: int) -> IntArra
     lengths = np.linalg.norm(lattice.positions(list(offsets.T)), axis=0)
     # Half-way across the box two oblique directions meet, and a pair may count only once.
     margin = int(np.count_nonzero(step) > 1)
-    usable = np.all(2 * np.abs(offsets) + margin <= shape, axis=1) & (np.rint(lengths) <= reach)
+    usable = np.all(2 * np.abs(offsets) + margin <= shape, axis=1) & (bin_of(lengths) <= reach)
     if lattice == Lattice.TRIANGULAR:
         shortest = np.hypot(*_shortest_triangular(offsets.T % np.array(shape)[:, None], shape))
         usable &= lengths < shortest + 1e-9
@@ -93,7 +94,7 @@ def _lags(step: IntArray, shape: Shape, lattice: Lattice, reach: int) -> IntArra
 def _square_table(shape: Shape, reach: int) -> IntArray:
     steps = (np.minimum(np.arange(side), side - np.arange(side)) for side in shape)
     squares = reduce(np.add.outer, (step**2 for step in steps))
-    bins = np.rint(np.sqrt(squares)).astype(np.int32)
+    bins = bin_of(np.sqrt(squares)).astype(np.int32)
     bins[(bins == 0) | (bins > reach)] = reach + 1
     return bins
 

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from annealith.descriptors.binning import bin_of
 from annealith.descriptors.shells import mirror_counts
 from annealith.support import transform
 from annealith.support.arrays import Array, FloatArray, Shape
@@ -34,7 +35,7 @@ class FastBins:
         self.isotropic = target.axes is None
 
         squares = shells.squared_lengths()
-        shell_of_square = np.rint(np.sqrt(np.arange(squares.max() + 1)))
+        shell_of_square = bin_of(np.sqrt(np.arange(squares.max() + 1)))
         keys = np.minimum(shell_of_square, shells.reach + 1).astype(np.int32)[squares]
         parts = 1
         if not self.isotropic:

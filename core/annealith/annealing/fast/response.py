@@ -8,6 +8,7 @@ from scipy.special import j0
 from annealith.annealing.fast.bins import FastBins
 from annealith.annealing.fast.sites import phase_around, sample_surface
 from annealith.annealing.fast.state import State
+from annealith.descriptors.binning import bin_of
 from annealith.support.arrays import FloatArray
 
 _SAMPLED_VOXELS = 2e9  # the work allowed for counting around sampled sites
@@ -52,7 +53,7 @@ class Response:
 def _transforms(bins: FastBins, waves: FloatArray) -> FloatArray:
     """Each bin's response to a unit wave of each wave number, averaged over its directions."""
     lengths, counts = bins.shells.classes
-    index = np.searchsorted(bins.shell, np.rint(lengths))
+    index = np.searchsorted(bins.shell, bin_of(lengths))
     if bins.count > bins.shells.reach + 1:
         index[(lengths > 1) & (lengths < 1.5)] += 1
     # Long lengths are merged into a few groups per shell, as many as the table allows.

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from annealith.descriptors.binning import bin_of
 from annealith.support.arrays import Array, BoolArray, IntArray
 from annealith.support.compiled import kernel
 
@@ -58,7 +59,7 @@ def make_slices(voxels: BoolArray, normals: Sequence[int], widest: int, reach: i
         np.concatenate([np.zeros(0, np.uint8), *copies]),
         places,
         strides,
-        np.minimum(np.rint(np.hypot.outer(apart, apart)), reach + 1).astype(np.int64),
+        np.minimum(bin_of(np.hypot.outer(apart, apart)), reach + 1),
         np.zeros((widest * (widest + 1) // 2 + 1, 3), np.int64),
         np.zeros((reach + 1, widest + reach + 2), np.int64),
     )

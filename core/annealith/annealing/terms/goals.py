@@ -6,6 +6,7 @@ from itertools import combinations, permutations, product
 
 import numpy as np
 
+from annealith.descriptors.binning import bin_of
 from annealith.descriptors.cluster import cluster_function
 from annealith.descriptors.lineal_path import lineal_path
 from annealith.descriptors.two_point import measure_axis_s2
@@ -86,7 +87,7 @@ def cluster_counts(
         if seen is None or seen.any():
             c2 = cluster_function(phase[window], mask=seen, reach=reach)
             assert c2.pairs is not None
-            counts[:, np.rint(c2.r).astype(int)] += np.rint([c2.s2 * c2.pairs, c2.pairs])
+            counts[:, bin_of(c2.r)] += np.rint([c2.s2 * c2.pairs, c2.pairs])
     return counts
 
 

@@ -9,6 +9,7 @@ from annealith.annealing.classic.chain import Chain, Counts
 from annealith.annealing.fast.bins import FastBins
 from annealith.annealing.progress import Frame
 from annealith.annealing.settings import Method, Settings
+from annealith.descriptors.binning import largest_square
 from annealith.descriptors.periodic import shell_s2
 from annealith.support.arrays import BoolArray, FloatArray
 from annealith.target.target import Target
@@ -75,7 +76,7 @@ def _thinned(fast: FastBins) -> SamplerBins:
         squares = fast.shells.squared_lengths()
         _, ring = np.unique(squares[:, :, :1], return_inverse=True)
         step = math.ceil(math.pi * octant.shape[0] * octant.shape[1] / _LINES_COUNTED)
-        far = squares > (_FULLY_COUNTED_SHELLS + 0.5) ** 2
+        far = squares > largest_square(_FULLY_COUNTED_SHELLS)
         octant[far & (ring % step != step // 2)] = fast.count
     steps = (np.arange(side) for side in fast.shape)
     apart = (np.minimum(step, len(step) - step).clip(max=fast.shells.reach + 1) for step in steps)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from annealith.descriptors.binning import bin_of
 from annealith.descriptors.shells import Shells
 from annealith.support.arrays import FloatArray
 from annealith.target.tables import AmbiguousTable, DistanceUnit, TableOption
@@ -61,7 +62,7 @@ def _is_on_a_lattice(r: FloatArray) -> bool:
         return True
     if len(r) > 1 and np.allclose(r[:2], [1, np.sqrt(2)], atol=0.01):
         return True
-    return np.array_equal(np.rint(r), np.arange(len(r)) + 1) and _even_steps(r) is None
+    return np.array_equal(bin_of(r), np.arange(len(r)) + 1) and _even_steps(r) is None
 
 
 def _lattice_spacing(r: FloatArray) -> float | None:
