@@ -55,11 +55,13 @@ class Advice:
 
 def advise(segmentations: Sequence[Segmentation], box: Shape | None = None) -> Advice:
     """Judge sections of one material, and whether their features fit a ``box`` of that shape."""
-    from annealith.validation import sampling  # needs scipy, which the window must not wait for
+    from annealith.validation import (
+        representativeness,  # needs scipy, which the window must not wait for
+    )
 
     if len({section.phase.ndim for section in segmentations}) != 1:
         raise InputError("Advice needs one or more images, all 2D or all 3D.")
-    counts = np.array([sampling.counted_pixels(section) for section in segmentations])
+    counts = np.array([representativeness.counted_pixels(section) for section in segmentations])
     fractions = np.array([section.volume_fraction for section in segmentations])
     phi = float(np.average(fractions, weights=counts))
     factor = segmentations[0].downsample
@@ -71,14 +73,16 @@ def advise(segmentations: Sequence[Segmentation], box: Shape | None = None) -> A
     decay = mean_decay(list(decays.values()))
     length = decay.distance_to(1 / math.e)
 
-    redundancy = sampling.redundancy(segmentations)
+    redundancy = representativeness.redundancy(segmentations)
     pixels = counts.sum() / redundancy
-    integral = np.mean([sampling.integral_range(section, phi, length) for section in examined])
+    integral = np.mean(
+        [representativeness.integral_range(section, phi, length) for section in examined]
+    )
     variance = max(integral, 0) / pixels
     scatter = fractions.var(ddof=1) / len(fractions) if len(fractions) > 2 else 0.0
     uncertainty = math.sqrt(min(max(variance, scatter), phi * (1 - phi)))
 
-    drifts = [sampling.drift(section, _TILES) for section in examined]
+    drifts = [representativeness.drift(section, _TILES) for section in examined]
     uneven = _drifting(drifts, examined[0], decay) or _unlike(fractions, integral / counts.mean())
     if uneven:
         # Every other measure would only describe the trend.
