@@ -90,6 +90,8 @@ def _label_edge(
 def _paint_triad(painter: QPainter, camera: Camera, origin: QPointF) -> None:
     for axis in np.argsort(camera.basis[2]):
         right, up, _ = camera.basis[:, axis]
+        if np.hypot(right, up) < 0.01:  # seen end on
+            continue
         direction = QPointF(right, -up)
         pen = QPen(QColor(_AXIS_COLOURS[axis]), 2.5)
         pen.setCapStyle(Qt.PenCapStyle.RoundCap)

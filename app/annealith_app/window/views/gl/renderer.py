@@ -14,10 +14,11 @@ from annealith_app.window.views.appearance import Appearance, Rendering
 from annealith_app.window.views.camera import Camera, box_size
 from annealith_app.window.views.display_volume import CHANNELS, DisplayVolume
 from annealith_app.window.views.gl.context import Context, NoOpenGL
-from annealith_app.window.views.gl.shaders import FRAGMENT, VERTEX
+from annealith_app.window.views.gl.shaders import VERTEX, fragment
 
 _FINE_STEP, _ROUGH_STEP = 0.6, 1.2
 _OPTICAL_DEPTH = 3.0
+_CORNERS = np.array([(-1, -1), (1, -1), (-1, 1), (1, 1)], np.float32)
 
 
 class Renderer:
@@ -27,8 +28,7 @@ class Renderer:
         self._context = Context()
         self.name = self._context.renderer
         self._canvas = FakeCanvas()
-        self._program = gloo.Program(VERTEX, FRAGMENT)
-        self._program["a_corner"] = np.array([(-1, -1), (1, -1), (-1, 1), (1, 1)], np.float32)
+        self._programs: dict[bool, gloo.Program] = {}
         self._target = gloo.FrameBuffer(gloo.Texture2D((1, 1, 4)))
         self._textures: dict[str, gloo.Texture3D] = {}
         self._loaded: DisplayVolume | None = None
@@ -69,13 +69,20 @@ class Renderer:
         }
         with self._drawing():
             self._load(volume)
-            for name, value in uniforms.items():
-                self._program[name] = value
+            program = self._program(one_label=len(volume.labels) == 1)
+            for name, value in (uniforms | self._textures).items():
+                program[name] = value
             self._target.resize((count, width))
             with self._target:
                 gloo.set_viewport(0, 0, width, count)
-                self._program.draw("triangle_strip")
+                program.draw("triangle_strip")
                 return self._target.read()
+
+    def _program(self, *, one_label: bool) -> gloo.Program:
+        if one_label not in self._programs:
+            self._programs[one_label] = gloo.Program(VERTEX, fragment(one_label=one_label))
+            self._programs[one_label]["a_corner"] = _CORNERS
+        return self._programs[one_label]
 
     def _load(self, volume: DisplayVolume) -> None:
         if volume is self._loaded:
@@ -88,7 +95,6 @@ class Renderer:
             if name in self._textures:
                 self._textures[name].delete()
             self._textures[name] = gloo.Texture3D(texels, interpolation=interpolation)
-            self._program[name] = self._textures[name]
         self._loaded = volume
 
     @contextmanager

@@ -15,8 +15,13 @@ void main() {
 }
 """
 
-FRAGMENT = """
-#version 120
+
+def fragment(*, one_label: bool) -> str:
+    """Knowing that there is one label lets the compiler drop much of the work of each step."""
+    return f"#version 120\nconst bool one_label = {str(one_label).lower()};{_FRAGMENT}"
+
+
+_FRAGMENT = """
 uniform sampler3D u_field;
 uniform sampler3D u_haze;
 uniform sampler3D u_clusters;
@@ -35,7 +40,9 @@ uniform float u_step;
 uniform float u_absorption;  // per voxel of the phase; 0 draws the surface
 varying vec2 v_plane;
 
-vec4 shares(vec3 p) { return texture3D(u_field, p / u_size) * u_channels; }
+vec4 in_use(vec4 texel) { return one_label ? vec4(texel.r, 0.0, 0.0, 0.0) : texel * u_channels; }
+
+vec4 shares(vec3 p) { return in_use(texture3D(u_field, p / u_size)); }
 
 float rest(vec4 share) { return 1.0 - dot(share, vec4(1.0)); }
 
@@ -43,15 +50,15 @@ float largest(vec4 s) { return max(max(max(s.x, s.y), max(s.z, s.w)), rest(s)); 
 
 vec4 material_at(vec3 p) {
     vec4 s = shares(p);
+    if (one_label) return vec4(float(s.x > 0.5), 0.0, 0.0, 0.0);
     float top = largest(s);
     vec2 e = vec2(1.0, 0.0);
     return s.x >= top ? e.xyyy : s.y >= top ? e.yxyy : s.z >= top ? e.yyxy
         : s.w >= top ? e.yyyx : e.yyyy;
 }
 
-bool is_in(vec4 material, vec3 p) {
-    vec4 s = shares(p);
-    return dot(s, material) + rest(material) * rest(s) >= largest(s) - 1e-5;
+float opacity_of(vec4 s) {
+    return one_label ? s.x * u_opacities.x : dot(s, u_opacities) + rest(s) * u_rest.a;
 }
 
 vec4 style_of(vec4 material) { return u_styles * material + u_rest * rest(material); }
@@ -59,8 +66,7 @@ vec4 style_of(vec4 material) { return u_styles * material + u_rest * rest(materi
 // How much light the material about p stops, counting none beyond the cut planes.
 float haze(vec3 p, float blur) {
     vec3 inside = smoothstep(-blur, blur, min(p, u_kept - p));
-    vec4 s = texture3D(u_haze, p / u_size) * u_channels;
-    return (dot(s, u_opacities) + rest(s) * u_rest.a) * inside.x * inside.y * inside.z;
+    return opacity_of(in_use(texture3D(u_haze, p / u_size))) * inside.x * inside.y * inside.z;
 }
 
 vec3 albedo(vec3 p, vec3 own) {
@@ -119,33 +125,29 @@ vec4 surface(vec3 ray, float near, float far, vec3 face) {
     vec4 total = vec4(0.0);
     float t = near;
     vec4 material = material_at(u_eye + t * ray);
-    bool cut = style_of(material).a > 0.0;
+    bool cut = opacity_of(material) > 0.0;
     while (t < far && total.a < 0.98) {
         vec4 left = material;
-        float hit = t;
-        if (!cut) {
-            float before = t;
-            bool same = true;
-            while (same && t < far) {
-                before = t;
-                t = min(t + u_step, far);
-                same = is_in(left, u_eye + t * ray);
-            }
-            if (same) break;
+        float before = t;
+        bool entered = cut;
+        while (!entered && t < far) {
+            before = t;
+            left = material;
+            t = min(t + u_step, far);
             material = material_at(u_eye + t * ray);
-            hit = t;
-            for (int i = 0; i < 5; i++) {
-                float middle = 0.5 * (before + hit);
-                if (is_in(left, u_eye + middle * ray)) before = middle; else hit = middle;
-            }
+            entered = material != left && opacity_of(material) > 0.0;
+        }
+        if (!entered) break;
+        float hit = t;
+        for (int i = 0; i < 5; i++) {
+            float middle = 0.5 * (before + hit);
+            if (material_at(u_eye + middle * ray) == material) hit = middle; else before = middle;
         }
         vec4 style = style_of(material);
-        if (style.a > 0.0) {
-            vec3 p = u_eye + hit * ray;
-            vec3 normal = cut ? face : outward(p, material, left);
-            vec3 colour = shade(p, style.rgb, normal, ray, cut ? 0.0 : 1.0, hit - near);
-            total += (1.0 - total.a) * style.a * vec4(colour, 1.0);
-        }
+        vec3 p = u_eye + hit * ray;
+        vec3 normal = cut ? face : outward(p, material, left);
+        vec3 colour = shade(p, style.rgb, normal, ray, cut ? 0.0 : 1.0, hit - near);
+        total += (1.0 - total.a) * style.a * vec4(colour, 1.0);
         cut = false;
     }
     return total;
@@ -160,7 +162,8 @@ vec4 translucent(vec3 ray, float near, float far) {
         vec3 p = u_eye + (t + 0.5 * span) * ray;
         vec4 here = shares(p);
         vec4 weights = smoothstep(0.3, 0.7, here) * u_opacities;
-        float density = dot(weights, vec4(1.0)) + smoothstep(0.3, 0.7, rest(here)) * u_rest.a;
+        float density = one_label ? weights.x
+            : dot(weights, vec4(1.0)) + smoothstep(0.3, 0.7, rest(here)) * u_rest.a;
         if (density > 0.0) {
             vec4 blend = weights / density;
             float alpha = 1.0 - exp(-u_absorption * span * density);
