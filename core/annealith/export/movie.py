@@ -33,7 +33,7 @@ def write_movie(frames: Sequence[Array], path: PathLike, *, frame_ms: int) -> Jo
     if is_gif:
         # One palette for all frames, or colours would flicker.
         sample = np.concatenate(frames[:: -(-len(frames) // _PALETTE_FRAMES)])
-        palette = Image.fromarray(sample[::2, ::2]).quantize(255, Image.Quantize.MAXCOVERAGE)
+        palette = Image.fromarray(sample[::2, ::2]).quantize(255, Image.Quantize.FASTOCTREE)
     pictures = []
     for number, frame in enumerate(frames):
         yield Progress("Encoding the movie", number / len(frames))
