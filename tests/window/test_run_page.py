@@ -6,7 +6,6 @@ from PySide6.QtCore import Qt
 
 from annealith.annealing.progress import Frame, StopReason
 from annealith.annealing.settings import Settings
-from annealith.generators import recipe
 from annealith.generators.progress import Trial
 from annealith.project.opening import from_preset, open_files
 from annealith.reconstruction.run import anneal
@@ -226,9 +225,8 @@ def test_the_focus_never_falls_on_the_start_button(page, window, qtbot, settle, 
 
 
 def test_a_trial_is_shown_while_the_start_is_chosen(
-    page, window, document, section_file, settle, click, monkeypatch
+    page, window, document, section_file, settle, click
 ):
-    monkeypatch.setattr(recipe, "_recipes", {})
     document.load(replace(open_files([section_file]), settings=Settings(shape=(20, 30, 40))))
     window.show_step(Step.RECONSTRUCT)
     settle()

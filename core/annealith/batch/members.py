@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from annealith.annealing.settings import Settings
+from annealith.generators.fits import StartFits
 from annealith.project.archive import fingerprint, read_archive, write_archive
 from annealith.project.project import Project
 from annealith.properties.results import Properties, PropertyRequest
@@ -35,11 +36,14 @@ class MemberTask:
     settings: Settings
     sections: tuple[Microstructure, ...]
     request: PropertyRequest | None
+    fits: StartFits | None = None
 
     def __call__(self) -> Job[Member]:
         from annealith.reconstruction.run import anneal
 
-        result = yield from anneal(self.target, self.settings, sections=self.sections)
+        result = yield from anneal(
+            self.target, self.settings, sections=self.sections, fits=self.fits
+        )
         if self.request is None:
             return Member(result)
         from annealith.properties.summary import compute_properties

@@ -60,7 +60,9 @@ def run_batch(
         else:
             analysis = analyse(case.project, analysis, advice=False)
             target, sections = analysis.required_target(), analysis.sections
-            tasks[key] = MemberTask(target, case.project.settings, sections, properties)
+            tasks[key] = MemberTask(
+                target, case.project.settings, sections, properties, analysis.fits
+            )
 
     total = len(members) + len(tasks)
     with closing((executor or LocalExecutor()).run({} if stop.is_set() else tasks)) as events:

@@ -13,7 +13,7 @@ from annealith.support.threads import blocks, parallel_map
 _GROUPS = 1024
 
 
-class Modes:
+class WaveGroups:
     """The Fourier modes of a periodic box, grouped by wavenumber.
 
     ``stretch`` lengthens the medium along each axis. A spectrum holds the power of one mode

@@ -5,14 +5,13 @@ from statistics import NormalDist
 
 import numpy as np
 
-from annealith.generators.fields import Modes, highest
+from annealith.generators.fields import WaveGroups, highest
 from annealith.generators.least_squares import non_negative_fit
 from annealith.generators.profile import Profile, radial_profile
+from annealith.generators.progress import BUILDING
 from annealith.support.arrays import BoolArray, FloatArray, Shape
 from annealith.support.jobs import Job, Progress
 from annealith.target.target import Target
-
-STAGE = "Building the starting structure"
 
 # Finer kernels than these would scatter isolated voxels.
 _NARROWEST_KERNEL = 0.8
@@ -23,13 +22,13 @@ ANGLES = np.linspace(-np.pi / 2, np.pi / 2, 1025)
 
 def gaussian_start(target: Target, shape: Shape, rng: np.random.Generator) -> Job[BoolArray]:
     """A periodic volume with exactly the target's fraction and nearly its S2."""
-    yield Progress(STAGE)
+    yield Progress(BUILDING)
     profile = radial_profile(target, shape)
-    modes = Modes(shape, profile.stretch)
+    modes = WaveGroups(shape, profile.stretch)
     spectrum = fit_spectrum(modes, profile, cut_response(target.volume_fraction))
-    yield Progress(STAGE)
+    yield Progress(BUILDING)
     field = modes.field(spectrum, rng)
-    yield Progress(STAGE)
+    yield Progress(BUILDING)
     return highest(field, round(target.volume_fraction * math.prod(shape)))
 
 
@@ -42,7 +41,7 @@ def cut_response(fraction: float) -> FloatArray:
     return response / response[-1]
 
 
-def fit_spectrum(modes: Modes, profile: Profile, response: FloatArray) -> FloatArray:
+def fit_spectrum(modes: WaveGroups, profile: Profile, response: FloatArray) -> FloatArray:
     """The smooth, non-negative spectrum whose field best gives the profile through ``response``."""
     kernels = _kernels(modes, profile.reach)
     covariances = np.einsum("rk,kb->rb", modes.covariances(profile.r), kernels)
@@ -58,7 +57,7 @@ def fit_spectrum(modes: Modes, profile: Profile, response: FloatArray) -> FloatA
     return np.einsum("kb,b->k", kernels, amounts)
 
 
-def _kernels(modes: Modes, reach: float) -> FloatArray:
+def _kernels(modes: WaveGroups, reach: float) -> FloatArray:
     """Spectra of unit variance, one a column: Gaussian blurs, and bands that oscillate."""
     k = modes.wavenumbers[:, None]
     blurs = np.geomspace(_NARROWEST_KERNEL, max(reach, 2), 24)

@@ -5,6 +5,9 @@ from dataclasses import dataclass
 from annealith.support.arrays import BoolArray
 from annealith.support.jobs import Progress
 
+CHOOSING = "Choosing the starting structure"
+BUILDING = "Building the starting structure"
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Trial(Progress):

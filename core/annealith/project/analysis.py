@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 from annealith.descriptors.correlation import Correlation
+from annealith.generators.fits import StartFits
 from annealith.project.directions import box_axes
 from annealith.project.project import Project, Source
 from annealith.structure.microstructure import Microstructure
@@ -29,6 +30,7 @@ class Analysis:
     ``correlation`` is the measured S2 of the images or the table, also when the target is a model.
     ``axis_curves`` holds S2 down and across the image, or along (z, y, x) if the data show them.
     ``target`` is None only for an empty project.
+    ``fits`` keeps the starts that runs have fitted, and passes from each analysis to the next.
     """
 
     project: Project
@@ -38,6 +40,7 @@ class Analysis:
     target: Target | None = None
     advice: Advice | None = None
     pixel_size_um: float | None = None
+    fits: StartFits = field(default_factory=StartFits)
 
     @property
     def sections(self) -> tuple[Microstructure, ...]:
@@ -92,7 +95,7 @@ def analyse(project: Project, previous: Analysis | None = None, *, advice: bool 
         )
     else:
         analysis = Analysis(project=project, pixel_size_um=project.pixel_size_um)
-    return replace(analysis, target=_target(analysis))
+    return replace(analysis, target=_target(analysis), fits=(previous or analysis).fits)
 
 
 def _analyse_images(project: Project, previous: Analysis | None, wants_advice: bool) -> Analysis:

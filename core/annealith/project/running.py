@@ -32,5 +32,6 @@ def run_project(
             sections=analysis.sections,
             initial=initial,
             stop=stop,
+            fits=analysis.fits,
         )
     )

@@ -13,8 +13,9 @@ from annealith.annealing.fast.engine import BYTES_PER_VOXEL, anneal_fast
 from annealith.annealing.progress import EnergyFloor, Engine, Frame, StopReason
 from annealith.annealing.settings import Method, Settings, draw_seed
 from annealith.descriptors.periodic import shell_s2
-from annealith.generators.choice import make_start
 from annealith.generators.families import StartFamily
+from annealith.generators.fits import StartFits
+from annealith.generators.start import make_start
 from annealith.reconstruction.result import Reconstruction
 from annealith.structure.lattice import Lattice
 from annealith.structure.microstructure import Microstructure, StructureLike, as_structure
@@ -45,12 +46,14 @@ def anneal(
     sections: Sequence[StructureLike] = (),
     initial: BoolArray | None = None,
     stop: threading.Event | None = None,
+    fits: StartFits | None = None,
 ) -> Job[Reconstruction]:
     """A run as a generator of progress, which is a ``Frame`` once there is a volume.
 
     ``sections`` are the images behind the target: they choose the start and set the extra terms.
     ``initial`` continues from a copy of that volume. Setting ``stop`` ends the run with the
     volume so far, or raises ``Stopped`` if there is none yet. Time spent paused does not count.
+    Runs that are given the same ``fits`` fit a start to the same images only once.
     """
     sources = tuple(map(as_structure, sections))
     _check(target, settings, sources, initial)
@@ -62,7 +65,7 @@ def anneal(
         floor = lowest_energy(target, settings)
         with clock:
             yield EnergyFloor("Preparing", energy_floor=floor)
-        with closing(_stages(target, settings, sources, initial, account)) as engine:
+        with closing(_stages(target, settings, sources, initial, fits, account)) as engine:
             while reason is None:
                 try:
                     progress = next(engine)
@@ -135,11 +138,11 @@ def lowest_energy(target: Target, settings: Settings) -> float:
 
 def warm_up() -> None:
     """Compile the default annealer's kernels, or load them from the cache."""
-    from annealith.generators import recipe
+    from annealith.generators import selection
 
     unreachable = Target(0.3, lambda r: np.exp(-r / 2))
     finish(anneal(unreachable, Settings(shape=(16, 16), seed=0, threshold=0)))
-    recipe.warm_up()
+    selection.warm_up()
 
 
 @dataclass
@@ -200,6 +203,7 @@ def _stages(
     settings: Settings,
     sections: Sequence[Microstructure],
     initial: BoolArray | None,
+    fits: StartFits | None,
     account: _Account,
 ) -> Engine:
     rng = np.random.default_rng(settings.seed)
@@ -218,7 +222,7 @@ def _stages(
         engine = anneal_fast(volume, target, settings.threshold, rng, thorough=True)
     else:
         start = yield from make_start(
-            target, settings.shape, rng, family=settings.start, sections=sections
+            target, settings.shape, rng, family=settings.start, sections=sections, fits=fits
         )
         account.notes.append(start.note)
         account.start, account.start_note = start.family, start.note

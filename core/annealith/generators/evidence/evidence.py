@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from annealith.generators.fields import Modes
-from annealith.generators.morphology import Gauge, Trait, count_bits, pack_tiles
+from annealith.generators.evidence.morphology import ShapeMeter, Trait, count_bits, pack_tiles
+from annealith.generators.evidence.tiles import likely_planes, sample_tiles, stack_tiles
+from annealith.generators.fields import WaveGroups
 from annealith.generators.profile import Profile
-from annealith.generators.tiles import likely_planes, sample_tiles, stack_tiles
 from annealith.structure.microstructure import Microstructure
 from annealith.support.arrays import BoolArray, FloatArray, Shape
 from annealith.support.threads import parallel_map
@@ -53,7 +53,7 @@ class Evidence:
         self.pitches = [
             tuple(self.stride / profile.stretch[axis] for axis in plane) for plane in self.planes
         ]
-        modes = {p: Modes(TRIAL_SHAPE[1:], (1 / p[0], 1 / p[1])) for p in set(self.pitches)}
+        modes = {p: WaveGroups(TRIAL_SHAPE[1:], (1 / p[0], 1 / p[1])) for p in set(self.pitches)}
         self.modes = [modes[pitch] for pitch in self.pitches]
         self._lags = [lag for lag in _LAGS if lag * self.stride <= profile.reach] or [1]
         self.sketch_step = 2 if 2 in self._lags else 1
@@ -62,9 +62,9 @@ class Evidence:
         self.traits: dict[Trait, FloatArray] = {}
         if tiles:
             phase, valid = stack_tiles(tiles)
-            source = Gauge(valid)
+            source = ShapeMeter(valid)
             if min(source.scales) > 1:
-                self._gauge = Gauge(np.ones(TRIAL_SHAPE, bool))
+                self._gauge = ShapeMeter(np.ones(TRIAL_SHAPE, bool))
                 self._scales = source.scales
                 self.traits = source.measure(phase, self._scales)
                 self._units = self._tolerances(phase, valid)
@@ -153,7 +153,7 @@ def _sampling_errors(
     groups = (areas - 1) * _GROUPS // areas.max()
 
     def without(group: int) -> dict[Trait, FloatArray]:
-        return Gauge(valid & (groups != group)[..., None]).measure(phase, scales)
+        return ShapeMeter(valid & (groups != group)[..., None]).measure(phase, scales)
 
     found = parallel_map(without, range(_GROUPS))
     return {

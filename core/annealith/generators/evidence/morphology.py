@@ -9,7 +9,7 @@ from enum import Enum
 
 import numpy as np
 
-from annealith.generators.outline import HALF_SIDES, bend_counts
+from annealith.generators.evidence.outline import HALF_SIDES, bend_counts
 from annealith.support.arrays import Array, BoolArray, FloatArray
 
 _CHORDS = (1, 2, 3, 5, 8, 12, 18, 27, 40, 60, 90)
@@ -30,7 +30,7 @@ class Trait(Enum):
     TOPOLOGY = "Euler numbers"
 
 
-class Gauge:
+class ShapeMeter:
     """Measures tiles that are valid where ``valid`` (tile, row, column) is True."""
 
     def __init__(self, valid: BoolArray) -> None:

@@ -7,15 +7,17 @@ from statistics import NormalDist
 import numpy as np
 
 from annealith.generators.families import StartFamily
-from annealith.generators.fields import Modes, highest
-from annealith.generators.gaussian import ANGLES, STAGE, cut_response, fit_spectrum
+from annealith.generators.fields import WaveGroups, highest
+from annealith.generators.gaussian import ANGLES, cut_response, fit_spectrum
+from annealith.generators.interface import Medium
 from annealith.generators.profile import Profile
+from annealith.generators.progress import BUILDING
 from annealith.support.arrays import BoolArray, FloatArray, Shape
 from annealith.support.jobs import Job, Progress
 
 
 @dataclass(frozen=True)
-class Cut:
+class Cut(Medium):
     """The part of space where each of several ``fields`` is high, or is near 0 with ``band``.
 
     With ``inverted`` that part is the other phase, so an overlap becomes a union.
@@ -25,6 +27,15 @@ class Cut:
     band: bool = False
     inverted: bool = False
 
+    def build(self, profile: Profile, shape: Shape, rng: np.random.Generator) -> Job[BoolArray]:
+        yield Progress(BUILDING)
+        modes = WaveGroups(shape, profile.stretch)
+        spectrum = fit_spectrum(modes, profile, self.response(profile.volume_fraction))
+        yield Progress(BUILDING)
+        level = self.level(modes, spectrum, rng)
+        yield Progress(BUILDING)
+        return highest(level, round(profile.volume_fraction * math.prod(shape)))
+
     def response(self, fraction: float) -> FloatArray:
         """f of the medium against ``arcsin`` of each field's correlation."""
         share = (1 - fraction if self.inverted else fraction) ** (1 / self.fields)
@@ -33,14 +44,18 @@ class Cut:
         whole = share**self.fields
         return (s2 - whole**2) / (whole * (1 - whole))
 
-    def level(self, modes: Modes, spectrum: FloatArray, rng: np.random.Generator) -> FloatArray:
+    def level(
+        self, modes: WaveGroups, spectrum: FloatArray, rng: np.random.Generator
+    ) -> FloatArray:
         """A field that is high in the phase of interest."""
         lowest = self._field(modes, spectrum, rng)
         for _ in range(self.fields - 1):
             np.minimum(lowest, self._field(modes, spectrum, rng), out=lowest)
         return np.negative(lowest, out=lowest) if self.inverted else lowest
 
-    def _field(self, modes: Modes, spectrum: FloatArray, rng: np.random.Generator) -> FloatArray:
+    def _field(
+        self, modes: WaveGroups, spectrum: FloatArray, rng: np.random.Generator
+    ) -> FloatArray:
         field = modes.field(spectrum, rng)
         return np.negative(np.abs(field, out=field), out=field) if self.band else field
 
@@ -52,17 +67,6 @@ CUTS = {
     StartFamily.INTERSECTION: Cut(fields=2),
     StartFamily.UNION: Cut(fields=2, inverted=True),
 }
-
-
-def cut_start(cut: Cut, profile: Profile, shape: Shape, rng: np.random.Generator) -> Job[BoolArray]:
-    """A periodic volume with exactly the profile's fraction and nearly its S2."""
-    yield Progress(STAGE)
-    modes = Modes(shape, profile.stretch)
-    spectrum = fit_spectrum(modes, profile, cut.response(profile.volume_fraction))
-    yield Progress(STAGE)
-    level = cut.level(modes, spectrum, rng)
-    yield Progress(STAGE)
-    return highest(level, round(profile.volume_fraction * math.prod(shape)))
 
 
 def _band_response(share: float) -> FloatArray:

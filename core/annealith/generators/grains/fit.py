@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import linalg, optimize
 
-from annealith.generators.evidence import misfit, robust_weights
-from annealith.generators.grain_trials import GrainTrials
-from annealith.generators.grains import Grains
+from annealith.generators.evidence.evidence import misfit, robust_weights
+from annealith.generators.grains.medium import Grains
+from annealith.generators.grains.trials import GrainTrials
 from annealith.support.arrays import BoolArray, FloatArray
 from annealith.support.threads import parallel_map, thread_count
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from annealith.generators.packing import Pack
+from annealith.generators.grains.packing import Pack
 from annealith.support.arrays import FloatArray
 from annealith.support.compiled import kernel, vector_kernel
 

@@ -6,16 +6,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import ndimage, optimize, stats
 
-from annealith.generators.cuts import CUTS
-from annealith.generators.distances import nearest_two
-from annealith.generators.fields import Modes, highest
+from annealith.generators.cuts.medium import CUTS
+from annealith.generators.evidence.morphology import ShapeMeter, Trait
+from annealith.generators.evidence.outline import HALF_SIDES, bend_counts
+from annealith.generators.evidence.tiles import likely_planes, sample_tiles
+from annealith.generators.fields import WaveGroups, highest
 from annealith.generators.gaussian import ANGLES
-from annealith.generators.grains import blur_spectrum
+from annealith.generators.grains.distances import nearest_two
+from annealith.generators.grains.medium import blur_spectrum
+from annealith.generators.grains.packing import pack_grains
 from annealith.generators.least_squares import non_negative_fit
-from annealith.generators.morphology import Gauge, Trait
-from annealith.generators.outline import HALF_SIDES, bend_counts
-from annealith.generators.packing import pack_grains
-from annealith.generators.tiles import likely_planes, sample_tiles
 from annealith.image.segmented import Segmentation
 
 seeds = st.integers(0, 1000)
@@ -44,7 +44,7 @@ def test_the_highest_values_are_counted_exactly_despite_ties(seed, count):
 
 @pytest.mark.parametrize("shape", [(40, 41, 38), (64, 67)])
 def test_a_field_has_its_covariance_exactly(shape):
-    modes = Modes(shape, (2, *[1] * (len(shape) - 1)))
+    modes = WaveGroups(shape, (2, *[1] * (len(shape) - 1)))
     field = modes.field(blur_spectrum(modes, 1.5), np.random.default_rng(0))
     assert field.mean() == pytest.approx(0, abs=1e-5)
     assert field.var() == pytest.approx(1, abs=1e-4)
@@ -115,7 +115,7 @@ def test_a_fully_angular_grain_is_a_cube_of_the_same_volume():
 def test_traits_of_discs_follow_from_their_geometry():
     y, x = np.indices((320, 320)) % 40 - 19.5
     tiles = np.broadcast_to(np.hypot(y, x) < 7, (3, 320, 320))
-    gauge = Gauge(np.ones(tiles.shape, bool))
+    gauge = ShapeMeter(np.ones(tiles.shape, bool))
     traits = gauge.measure(tiles, gauge.scales)
     assert traits[Trait.TOPOLOGY][:, 0] == pytest.approx([1 / 1600, -1 / 1600], rel=0.02)
     # No chord or path is longer than a diameter, and most of a disc is in chords over 8.
@@ -147,7 +147,7 @@ def test_bends_equal_a_direct_count():
 def test_what_lies_under_a_mask_changes_no_trait():
     tiles, valid = blobs((9, 90, 80), 2), np.ones((9, 90, 80), bool)
     valid[:, 30:40, 50:] = False
-    gauge = Gauge(valid)
+    gauge = ShapeMeter(valid)
     cleared, filled = (gauge.measure(t, gauge.scales) for t in (tiles & valid, tiles | ~valid))
     for trait, values in cleared.items():
         assert np.array_equal(values, filled[trait])

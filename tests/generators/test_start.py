@@ -1,5 +1,6 @@
 import subprocess
 import sys
+from dataclasses import replace
 from statistics import NormalDist
 
 import numpy as np
@@ -9,15 +10,21 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import ndimage
 
+from annealith.annealing.settings import Settings
 from annealith.descriptors.spanning import spanning_shares
 from annealith.descriptors.two_point import measure_s2
-from annealith.generators import contest, recipe
-from annealith.generators.choice import make_start
-from annealith.generators.cuts import CUTS
+from annealith.generators.cuts.medium import CUTS
 from annealith.generators.families import StartFamily
-from annealith.generators.grains import Grains, grain_start
+from annealith.generators.fits import StartFits
+from annealith.generators.grains import generator
+from annealith.generators.grains.medium import Grains, grain_start
 from annealith.generators.progress import Trial
+from annealith.generators.start import make_start
+from annealith.image.micrograph import Micrograph
 from annealith.image.segmented import Segmentation
+from annealith.project.analysis import analyse
+from annealith.project.project import Project
+from annealith.project.running import run_project
 from annealith.properties.diffusion import diffusivity
 from annealith.support.jobs import finish
 from annealith.target.measured import measured_target
@@ -44,8 +51,7 @@ ROUGH_GRAINS = Grains(
 
 @pytest.fixture
 def short_fits(monkeypatch):
-    monkeypatch.setattr(contest, "_WIDTHS", (1.0,))
-    monkeypatch.setattr(recipe, "_recipes", {})
+    monkeypatch.setattr(generator, "_WIDTHS", (1.0,))
 
 
 def start(target, shape, seed=0, **options):
@@ -125,15 +131,28 @@ def test_a_seed_gives_one_volume_on_any_number_of_threads(monkeypatch):
 
 
 def test_a_fit_is_the_same_on_any_number_of_threads_and_is_remembered(monkeypatch, short_fits):
-    def volume(threads):
+    def volume(threads, fits=None):
         monkeypatch.setenv("ANNEALITH_THREADS", threads)
-        return start(SMOOTH, (60, 70), family=StartFamily.PACKED_GRAINS).volume
+        return start(SMOOTH, (60, 70), family=StartFamily.PACKED_GRAINS, fits=fits).volume
 
-    first = volume("1")
-    monkeypatch.setattr(recipe, "_recipes", {})
+    fits = StartFits()
+    first = volume("1", fits)
     assert np.array_equal(first, volume("3"))
-    monkeypatch.setattr(recipe, "fit_family", None)
-    assert np.array_equal(first, volume("2"))
+    monkeypatch.setattr(generator, "GrainFit", None)
+    assert np.array_equal(first, volume("2", fits))
+    with pytest.raises(TypeError):  # nothing else remembers it
+        volume("2")
+
+
+def test_further_seeds_of_a_project_reuse_the_fit_of_its_analysis(short_fits):
+    image = Micrograph((smooth_noise((200, 200), 2) > 0.5) * np.uint8(255), "generated.tif")
+    project = Project(micrographs=(image,), settings=Settings(shape=(24, 24), seed=1))
+    analysis, trials = analyse(project, advice=False), []
+    for seed in (1, 2):
+        seen, project = [], replace(project, settings=replace(project.settings, seed=seed))
+        finish(run_project(project, analysis=analysis), seen.append)
+        trials.append(any(isinstance(progress, Trial) for progress in seen))
+    assert trials == [True, False]
 
 
 def test_the_sandstone_starts_clean_and_close(judge, tmp_path):
@@ -147,7 +166,7 @@ def test_the_sandstone_starts_clean_and_close(judge, tmp_path):
 
 def test_a_start_from_a_formula_imports_nothing_slow():
     script = (
-        "import sys, annealith.generators.choice;"
+        "import sys, annealith.generators.start;"
         "sys.exit(any(name in sys.modules for name in ('scipy.optimize', 'scipy.stats')))"
     )
     assert subprocess.run([sys.executable, "-c", script]).returncode == 0

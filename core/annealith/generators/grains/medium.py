@@ -5,10 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from annealith.generators.distances import nearest_two
-from annealith.generators.fields import Modes, highest
-from annealith.generators.gaussian import STAGE
-from annealith.generators.packing import Pack, pack_grains
+from annealith.generators.fields import WaveGroups, highest
+from annealith.generators.grains.distances import nearest_two
+from annealith.generators.grains.packing import Pack, pack_grains
+from annealith.generators.interface import Medium
+from annealith.generators.profile import Profile
+from annealith.generators.progress import BUILDING
 from annealith.support.arrays import Array, BoolArray, FloatArray, Shape
 from annealith.support.jobs import Job, Progress
 from annealith.support.threads import parallel_map, spans, thread_count
@@ -18,7 +20,7 @@ _STEPS_A_DEVIATION = 32  # the warp is kept in single bytes
 
 
 @dataclass(frozen=True, kw_only=True)
-class Grains:
+class Grains(Medium):
     """A granular medium. With ``particles``, the grains are the phase of interest.
 
     The pack: ``spacing`` is the side in pixels of the volume that holds one grain, ``spread``
@@ -59,6 +61,15 @@ class Grains:
         """The standard deviation of the warp along each axis, in spacings."""
         return self.warp * self.blurs[2] / self.spacing
 
+    def build(self, profile: Profile, shape: Shape, rng: np.random.Generator) -> Job[BoolArray]:
+        return grain_start(self, profile.volume_fraction, shape, profile.stretch, rng)
+
+    def width(self, profile: Profile) -> float:
+        fraction, dimensions = profile.volume_fraction, len(profile.stretch)
+        share = fraction if self.particles else 1 - fraction
+        ball = math.pi / 4 if dimensions == 2 else math.pi / 6
+        return float(self.spacing * (share / ball) ** (1 / dimensions))
+
     def pack(self, sides: tuple[float, ...], rng: np.random.Generator) -> Pack:
         """A pack of these grains in a box whose ``sides`` are in spacings."""
         return pack_grains(sides, rng, spread=self.spread, core=self.core, rods=self.rods)
@@ -84,7 +95,7 @@ class Grains:
         return np.exp(gain, out=gain)
 
 
-def blur_spectrum(modes: Modes, blur: float) -> FloatArray:
+def blur_spectrum(modes: WaveGroups, blur: float) -> FloatArray:
     """The unit-variance spectrum of a field whose covariance is ``exp(-r^2 / 2 blur^2)``."""
     exponents = 0.5 * (modes.wavenumbers * blur) ** 2
     held = modes.counts > 0
@@ -100,11 +111,11 @@ def grain_start(
     rng: np.random.Generator,
 ) -> Job[BoolArray]:
     """A periodic volume of these grains, lengthened by ``stretch``, with exactly ``fraction``."""
-    yield Progress(STAGE)
+    yield Progress(BUILDING)
     pitches = [1 / (grains.spacing * factor) for factor in stretch]
     sides = tuple(side * pitch for side, pitch in zip(shape, pitches, strict=True))
     pack = grains.pack(sides, rng)
-    modes = Modes(shape, stretch)
+    modes = WaveGroups(shape, stretch)
     field = yield from _roughness(grains, modes, rng)
     warp = yield from _warp(grains, modes, rng)
     axis = 3 - len(shape)  # the box's first axis, among the pack's three
@@ -120,12 +131,12 @@ def grain_start(
 
     slabs = spans(len(field), field.size // _SLAB_VOXELS)
     for done in range(0, len(slabs), 2 * thread_count()):
-        yield Progress(STAGE, done / len(slabs))
+        yield Progress(BUILDING, done / len(slabs))
         parallel_map(add_grains, slabs[done : done + 2 * thread_count()])
     return highest(field, round(fraction * field.size))
 
 
-def _roughness(grains: Grains, modes: Modes, rng: np.random.Generator) -> Job[FloatArray]:
+def _roughness(grains: Grains, modes: WaveGroups, rng: np.random.Generator) -> Job[FloatArray]:
     spectra = np.array([blur_spectrum(modes, blur) for blur in grains.blurs])
 
     def noise(bands: slice) -> FloatArray:
@@ -134,19 +145,19 @@ def _roughness(grains: Grains, modes: Modes, rng: np.random.Generator) -> Job[Fl
         field *= np.float32(math.sqrt(variances.sum()))
         return field
 
-    yield Progress(STAGE)
+    yield Progress(BUILDING)
     field = grains.patch_gain(modes.field(spectra[2], rng))
-    yield Progress(STAGE)
+    yield Progress(BUILDING)
     field *= noise(slice(0, 2))
-    yield Progress(STAGE)
+    yield Progress(BUILDING)
     field += noise(slice(2, 4))
     return field
 
 
-def _warp(grains: Grains, modes: Modes, rng: np.random.Generator) -> Job[Array]:
+def _warp(grains: Grains, modes: WaveGroups, rng: np.random.Generator) -> Job[Array]:
     warp = np.zeros((3, *modes.shape), np.int8)
     for component in warp[3 - len(modes.shape) :]:
-        yield Progress(STAGE)
+        yield Progress(BUILDING)
         shift = modes.field(blur_spectrum(modes, grains.blurs[2]), rng)
         shift *= _STEPS_A_DEVIATION
         component[...] = np.rint(shift.clip(-127, 127, out=shift), out=shift)

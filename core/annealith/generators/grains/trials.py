@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from annealith.generators.evidence import TRIAL_SHAPE, Evidence
-from annealith.generators.grains import Grains, blur_spectrum
-from annealith.generators.packing import Pack
+from annealith.generators.evidence.evidence import TRIAL_SHAPE, Evidence
+from annealith.generators.grains.medium import Grains, blur_spectrum
+from annealith.generators.grains.packing import Pack
 from annealith.support.arrays import BoolArray, FloatArray
 
 _PACK_SIDES = {2: (8, 40), 3: (5, 10)}  # in spacings

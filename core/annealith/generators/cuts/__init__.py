@@ -1,0 +1,1 @@
+"""Cuts through Gaussian random fields."""

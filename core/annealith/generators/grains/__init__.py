@@ -1,0 +1,1 @@
+"""Packs of grains or particles, from freely overlapping to pressed together."""
