@@ -16,7 +16,7 @@ from annealith.generators.grains.distances import nearest_two
 from annealith.generators.grains.medium import blur_spectrum
 from annealith.generators.grains.packing import pack_grains
 from annealith.generators.least_squares import non_negative_fit
-from annealith.image.segmented import Segmentation
+from annealith.structure.microstructure import Microstructure
 
 seeds = st.integers(0, 1000)
 
@@ -155,11 +155,11 @@ def test_what_lies_under_a_mask_changes_no_trait():
 
 def test_a_huge_section_and_a_deep_stack_give_bounded_samples():
     for shape in [(4096, 4096), (200, 200, 200)]:
-        tiles = sample_tiles([Segmentation(np.zeros(shape, bool))], 1)
+        tiles = sample_tiles([Microstructure(np.zeros(shape, bool))], 1)
         assert 1e6 < sum(phase.size for phase, _ in tiles) < 3e6
 
 
 def test_the_plane_of_a_section_is_recognised_from_its_outline():
     volume = blobs((90, 90, 90), (1.5, 3, 6))
-    sections = [Segmentation(volume[40]), Segmentation(volume[:, 40].T)]
+    sections = [Microstructure(volume[40]), Microstructure(volume[:, 40].T)]
     assert likely_planes(sample_tiles(sections, 1), (0.5, 1, 2), 2) == [(1, 2), (2, 0)]

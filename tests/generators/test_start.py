@@ -21,11 +21,11 @@ from annealith.generators.grains.medium import Grains, grain_start
 from annealith.generators.progress import Trial
 from annealith.generators.start import make_start
 from annealith.image.micrograph import Micrograph
-from annealith.image.segmented import Segmentation
 from annealith.project.analysis import analyse
 from annealith.project.project import Project
 from annealith.project.running import run_project
 from annealith.properties.diffusion import diffusivity
+from annealith.structure.microstructure import Microstructure
 from annealith.support.jobs import finish
 from annealith.target.measured import measured_target
 from annealith.target.presets import PRESETS
@@ -78,7 +78,7 @@ def assert_periodic(volume):
 
 def start_like(images, shape, masks=None):
     masks = masks or [None] * len(images)
-    sections = [Segmentation(image, mask) for image, mask in zip(images, masks, strict=True)]
+    sections = [Microstructure(image, mask=mask) for image, mask in zip(images, masks, strict=True)]
     return start(measured_target(measure_s2(images, masks=masks)), shape, sections=sections)
 
 
@@ -218,7 +218,7 @@ def test_real_sandstone_sections_give_a_granular_start_that_conducts(data, short
 def test_the_closest_trial_is_shown_at_the_scale_of_the_image(blur, short_fits):
     image = smooth_noise((900, 900), blur) > 0.5
     target, seen = measured_target(measure_s2(image)), []
-    job = make_start(target, (200, 200), np.random.default_rng(0), sections=[Segmentation(image)])
+    job = make_start(target, (200, 200), np.random.default_rng(0), sections=[Microstructure(image)])
     finish(job, seen.append)
     shown = [progress.image for progress in seen if isinstance(progress, Trial)][-1]
     assert shown.mean() == pytest.approx(image.mean(), abs=0.04)

@@ -9,6 +9,7 @@ import numpy as np
 
 from annealith.image.segmented import Segmentation
 from annealith.image.settings import LARGEST_DOWNSAMPLE
+from annealith.structure.slicing import broadest_width
 from annealith.support.arrays import FloatArray, Shape, shape_text
 from annealith.support.errors import InputError
 from annealith.validation.variogram import Decay, Direction, directional_decays, mean_decay
@@ -90,7 +91,9 @@ def advise(segmentations: Sequence[Segmentation], box: Shape | None = None) -> A
     lengths_across = pixels ** (1 / examined[0].phase.ndim) / length
     suggested = factor * _further_downsampling(length, box)
     suggested = min(
-        suggested, LARGEST_DOWNSAMPLE, factor * max(1, _width(examined[0].phase.shape) // 16)
+        suggested,
+        LARGEST_DOWNSAMPLE,
+        factor * max(1, broadest_width(examined[0].phase.shape) // 16),
     )
     found = {
         Concern.TOO_SMALL: _too_small(lengths_across),
@@ -107,11 +110,6 @@ def advise(segmentations: Sequence[Segmentation], box: Shape | None = None) -> A
     return Advice(phi, uncertainty, suggested, tuple(warnings.values()), tuple(warnings))
 
 
-def _width(shape: Shape) -> int:
-    """The shorter side of the broadest face, so that a thin slab is judged within its plane."""
-    return sorted(shape)[-2]
-
-
 def _drifting(
     drifts: Sequence[tuple[float, FloatArray]], section: Segmentation, decay: Decay
 ) -> str | None:
@@ -120,7 +118,7 @@ def _drifting(
     # Features as large as the tiles make neighbours alike too. The slope of f gives their size
     # even when a trend dominates its tail.
     feature = decay.r[2] / max(1 - decay.f[2], 1e-9)
-    tile = _width(section.phase.shape) / _TILES
+    tile = broadest_width(section.phase.shape) / _TILES
     if ratio < 2 + 2 * feature / tile:
         return None
     phi = fractions.mean()
@@ -212,6 +210,6 @@ def _knee(decay: Decay) -> float:
 
 
 def _further_downsampling(length: float, box: Shape | None) -> int:
-    if box is None or _width(box) >= _FEWEST_LENGTHS_IN_BOX * length:
+    if box is None or broadest_width(box) >= _FEWEST_LENGTHS_IN_BOX * length:
         return 1
-    return math.ceil(_WANTED_LENGTHS_IN_BOX * length / _width(box))
+    return math.ceil(_WANTED_LENGTHS_IN_BOX * length / broadest_width(box))

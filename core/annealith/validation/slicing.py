@@ -11,6 +11,8 @@ from typing import TypeVar
 
 import numpy as np
 
+from annealith.structure.microstructure import Microstructure
+from annealith.structure.slicing import slices_of
 from annealith.support.arrays import BoolArray, Shape
 from annealith.validation.measures import Window
 
@@ -24,20 +26,9 @@ _FEWEST_WINDOWS, _MOST_WINDOWS = 12, 96
 def slices(
     phase: BoolArray, mask: BoolArray | None, normals: Sequence[int] | None = None
 ) -> list[Window]:
-    """A 2D image itself, or the planes of a volume across each of ``normals``.
-
-    By default those are all the axes, except where a thin stack would give only slivers.
-    """
-    if phase.ndim == 2:
-        return [Window(phase, mask)]
-    if normals is None:
-        widths = [min(np.delete(phase.shape, axis)) for axis in range(3)]
-        normals = [axis for axis in range(3) if 2 * widths[axis] >= max(widths)]
-    planes: list[Window] = []
-    for axis in normals:
-        masks = [None] * phase.shape[axis] if mask is None else list(np.moveaxis(mask, axis, 0))
-        planes += map(Window, np.moveaxis(phase, axis, 0), masks)
-    return planes
+    """A 2D image itself, or every slice of a volume, as windows."""
+    pieces = slices_of(Microstructure(phase, mask=mask), normals=normals)
+    return [Window(piece.labels.view(bool), piece.mask) for piece in pieces]
 
 
 def window_shape(source: Sequence[Window], result: Sequence[Window]) -> Shape:

@@ -94,7 +94,7 @@ def test_the_effect_of_a_flip_equals_a_brute_force_recount(shape, fraction, reac
 
 @pytest.mark.parametrize(("shape", "source"), [((70, 50), (40, 40)), ((14, 17, 20), (30, 30, 30))])
 def test_all_counts_equal_a_recount_after_many_moves(shape, source):
-    volume, sources = blobs(shape, 0.5, 1), [Segmentation(blobs(source, 0.5, 2))]
+    volume, sources = blobs(shape, 0.5, 1), [Segmentation(blobs(source, 0.5, 2)).structure]
     target, settings = Target(0.5, lambda r: np.exp(-r), measured=True), replace(BOTH, shape=shape)
     start, rng = volume.copy(), np.random.default_rng(0)
     terms = finish(measure_terms(volume, target, settings, sources))

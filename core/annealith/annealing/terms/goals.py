@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from itertools import combinations, permutations, product
+from itertools import permutations, product
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from annealith.descriptors.cluster import cluster_function
 from annealith.descriptors.lineal_path import lineal_path
 from annealith.descriptors.two_point import measure_axis_s2
 from annealith.structure.microstructure import Microstructure
+from annealith.structure.slicing import slices_of
 from annealith.support.arrays import BoolArray, FloatArray
 from annealith.target.target import Target
 
@@ -41,22 +42,11 @@ def oriented_sections(
             axes = every_way if target.axes is None else _likely_axes(source, target)
             sections.append(OrientedSection(source.phase, source.mask, axes))
             continue
-        for normal in wide_normals(source.phase.shape):
-            down, across = (axis for axis in range(3) if axis != normal)
-            axes = every_way if target.axes is None else every_way & {(down, across)}
-            side = source.phase.shape[normal]
-            for index in {
-                side * (2 * k + 1) // (2 * _SLICES_OF_A_STACK) for k in range(_SLICES_OF_A_STACK)
-            }:
-                mask = None if source.mask is None else source.mask.take(index, normal)
-                sections.append(OrientedSection(source.phase.take(index, normal), mask, axes))
+        for piece in slices_of(source, most=_SLICES_OF_A_STACK):
+            assert piece.plane is not None
+            axes = every_way if target.axes is None else every_way & {piece.plane.axes}
+            sections.append(OrientedSection(piece.phase, piece.mask, axes))
     return sections
-
-
-def wide_normals(shape: Sequence[int]) -> list[int]:
-    """The axes of a 3D box across which slices are more than slivers."""
-    widths = [min(sides) for sides in combinations(shape, 2)][::-1]
-    return [axis for axis in range(3) if 2 * widths[axis] > max(widths)]
 
 
 def lineal_goal(

@@ -16,11 +16,11 @@ from annealith.annealing.terms.goals import (
     covering_spans,
     lineal_goal,
     oriented_sections,
-    wide_normals,
 )
 from annealith.descriptors.run_lengths import segment_counts
 from annealith.descriptors.windows import share
 from annealith.structure.microstructure import Microstructure
+from annealith.structure.slicing import slice_normals
 from annealith.support.arrays import Array, BoolArray, FloatArray
 from annealith.support.jobs import Job, Progress
 from annealith.target.target import Target
@@ -108,7 +108,7 @@ def _cluster_curves(
         yield Progress("Measuring clusters in the images", index / len(sections))
         measured[index] = cluster_counts(section.phase, section.mask, covering, reach)
     curves = {}
-    for normal in wide_normals(voxels.shape):
+    for normal in slice_normals(voxels.shape):
         parallel = [any(normal not in axes for axes in section.axes) for section in sections]
         if any(parallel):
             own = np.zeros((2, reach + 1))

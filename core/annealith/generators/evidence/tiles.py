@@ -8,13 +8,13 @@ from typing import TypeVar
 import numpy as np
 
 from annealith.structure.microstructure import Microstructure
+from annealith.structure.slicing import slices_of
 from annealith.support.arrays import BoolArray
 from annealith.support.threads import spans
 
 _LARGEST_TILE = 300
 _SMALLEST_TILE = 8
 _MOST_TILES = 32
-_DEEP_STACK = 48
 
 T = TypeVar("T")
 Tile = tuple[BoolArray, BoolArray]
@@ -39,16 +39,9 @@ def sample_tiles(sections: Sequence[Microstructure], stride: int) -> list[Tile]:
 
 
 def _slices(section: Microstructure, stride: int) -> Iterator[Tile]:
-    """A section itself, or slices of a stack: across each axis if it is deep enough."""
-    phase = section.phase
-    valid = np.broadcast_to(True, phase.shape) if section.mask is None else section.mask
-    if phase.ndim == 2:
-        yield phase[::stride, ::stride], valid[::stride, ::stride]
-        return
-    for axis in range(3 if len(phase) >= _DEEP_STACK else 1):
-        phases, valids = np.moveaxis(phase, axis, 0), np.moveaxis(valid, axis, 0)
-        for index in _evenly(list(range(len(phases))), _MOST_TILES):
-            yield phases[index, ::stride, ::stride], valids[index, ::stride, ::stride]
+    for piece in slices_of(section, most=_MOST_TILES):
+        valid = np.broadcast_to(True, piece.shape) if piece.mask is None else piece.mask
+        yield piece.phase[::stride, ::stride], valid[::stride, ::stride]
 
 
 def _pieces(length: int) -> list[slice]:
