@@ -22,6 +22,7 @@ from .descriptors.two_point import measure_s2 as measure_s2
 from .export.volume import save_volume as save_volume
 from .generators.families import StartFamily as StartFamily
 from .generators.fits import StartFits as StartFits
+from .image.formats.stored import AmbiguousArray as AmbiguousArray
 from .image.reading import read_image as read_image
 from .image.segmentation import segment as segment
 from .image.settings import Crop as Crop

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from fnmatch import fnmatch
+from importlib import metadata
 from pathlib import Path
 from typing import Any
 
@@ -11,10 +12,11 @@ from installers.layout import PUBLISHER, ROOT, SOURCE_ROOTS, VERSION
 # PyInstaller's name in the bundle, source and kind of one file.
 Entry = tuple[str, str, str]
 
-# The imagecodecs extensions behind every compression that tifffile reads.
+# The imagecodecs extensions behind every compression of TIFF, DICOM and CZI that is read.
 CODECS = [
     *("_ccitt", "_deflate", "_imcd", "_jpeg2k", "_jpeg8", "_jpegxl", "_jpegxr", "_lerc"),
     *("_ljpeg", "_lzma", "_png", "_shared", "_shared_cython", "_webp", "_zlib", "_zstd"),
+    "_jpegls",
 ]
 EXCLUDED_MODULES = [
     # Reached only through parts of other packages that Annealith never calls.
@@ -69,7 +71,14 @@ def data_files() -> list[tuple[str, str]]:
         if file.is_file() and file.suffix not in (".py", ".pyc")
     ]
     stub = core / "annealith" / "__init__.pyi"  # lazy_loader reads the public names from it.
-    return [*shipped, (str(stub), "annealith"), (str(ROOT / "LICENSE"), ".")]
+    return [*shipped, (str(stub), "annealith"), (str(ROOT / "LICENSE"), "."), *_pydicom_files()]
+
+
+def _pydicom_files() -> list[tuple[str, str]]:
+    """What pydicom reads as it is imported: its version, and the list of its sample files."""
+    files = metadata.files("pydicom") or []
+    needed = (file for file in files if file.name in ("METADATA", "urls.json"))
+    return [(str(file.locate()), str(file.parent)) for file in needed]
 
 
 def wanted(entries: Iterable[Entry]) -> list[Entry]:

@@ -11,7 +11,7 @@ from PySide6.QtCore import QMimeData, QObject, Signal
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QApplication, QWidget
 
-from annealith.image.micrograph import IMAGE_SUFFIXES, RAW_SUFFIXES
+from annealith.image.formats.kinds import IMAGE_SUFFIXES, RAW_SUFFIXES
 from annealith.image.settings import RawLayout
 from annealith.project.opening import from_micrographs, open_files
 from annealith.project.project import SUFFIX, Project

@@ -11,6 +11,12 @@ MOST_PIXELS = 2**31  # a little over 1290^3
 MOST_SECTIONS = 10_000
 
 
+def check_total(pixels: int) -> None:
+    """Raise InputError unless sections with this many pixels between them may be decoded."""
+    if pixels > MOST_PIXELS:
+        raise InputError(f"The images together pass the limit of {MOST_PIXELS:,} pixels.")
+
+
 def check_size(name: str, shape: Shape, *, bytes_per_pixel: int) -> None:
     """Raise InputError unless an image of (..., rows, columns) may be decoded."""
     pixels = math.prod(shape)

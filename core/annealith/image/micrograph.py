@@ -5,9 +5,6 @@ from dataclasses import dataclass
 from annealith.support.arrays import Array, BoolArray
 from annealith.support.errors import InputError
 
-IMAGE_SUFFIXES = (".tif", ".tiff", ".btf", ".png", ".jpg", ".jpeg", ".bmp", ".npy", ".mhd")
-RAW_SUFFIXES = (".raw", ".bin", ".vol", ".img")
-
 
 @dataclass(frozen=True, eq=False)
 class Micrograph:
@@ -19,6 +16,7 @@ class Micrograph:
     ``labels`` are the grey values of the sibling sections, for one that shows a single phase.
     ``notes`` are sentences for the user about how the file was read. ``scale_notes`` are those
     of them that no longer hold once another pixel size is given.
+    ``aspect`` is a pixel's side along each axis over its width; empty for squares and cubes.
     """
 
     pixels: Array
@@ -29,6 +27,7 @@ class Micrograph:
     labels: tuple[float, ...] = ()
     notes: tuple[str, ...] = ()
     scale_notes: tuple[str, ...] = ()
+    aspect: tuple[float, ...] = ()
 
     def __post_init__(self) -> None:
         pixels = self.pixels

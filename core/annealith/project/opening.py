@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from annealith.annealing.settings import Settings
+from annealith.image.formats.side_files import is_side_file
 from annealith.image.micrograph import Micrograph
 from annealith.image.settings import RawLayout
 from annealith.project.project import SUFFIX, Project, Source
@@ -18,18 +19,25 @@ def open_files(
     *,
     raw: RawLayout | None = None,
     table: TableOptions | None = None,
+    array: str | None = None,
+    resample: bool = False,
+    voxel_depth: float | None = None,
 ) -> Project:
     """Open sections of one material (images, a stack or a folder), a table or a saved project.
 
-    A table that leaves something open raises AmbiguousTable, which says what ``table`` must give.
+    ``raw``, ``array``, ``resample`` and ``voxel_depth`` are those of ``read_image``. An array
+    that holds a curve or a map of S2 opens as a table. A table that leaves something open raises
+    AmbiguousTable, which says what ``table`` must give.
     """
     files = [Path(paths)] if isinstance(paths, str | os.PathLike) else list(map(Path, paths))
     if not files:
         raise InputError("No file was given.")
+    # A microscope's side files are read with their pictures, and are often selected with them.
+    files = [path for path in files if not is_side_file(path)] or files[:1]
     for path in files:
         # Unlike Path.is_dir, this never raises, so the reader can say what is wrong with the path.
         suffix = "" if os.path.isdir(path) else path.suffix.lower()  # noqa: PTH112
-        if suffix != SUFFIX and suffix not in TABLE_SUFFIXES:
+        if (suffix != SUFFIX and suffix not in TABLE_SUFFIXES) or is_side_file(path):
             continue
         if len(files) > 1:
             kind = "project" if suffix == SUFFIX else "table"
@@ -42,9 +50,20 @@ def open_files(
 
         return from_table(read_table(path, table or TableOptions()))
 
+    from annealith.image.disguised import HoldsCorrelation
     from annealith.image.reading import read_images
 
-    return from_micrographs(read_images(files, raw=raw))
+    try:
+        return from_micrographs(
+            read_images(files, raw=raw, array=array, resample=resample, voxel_depth=voxel_depth)
+        )
+    except HoldsCorrelation as found:
+        if len(files) > 1 or files[0].is_dir():
+            raise
+        from annealith.target.tabular.reading import table_from_array
+
+        options = table or TableOptions()
+        return from_table(table_from_array(found.values, found.name, options, origin=found.origin))
 
 
 def from_micrographs(micrographs: Sequence[Micrograph]) -> Project:

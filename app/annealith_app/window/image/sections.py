@@ -6,7 +6,8 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QComboBox
 
-from annealith.image.micrograph import IMAGE_SUFFIXES, Micrograph
+from annealith.image.formats.kinds import IMAGE_SUFFIXES
+from annealith.image.micrograph import Micrograph
 from annealith.structure.planes import Plane, Symmetry
 from annealith_app.window.common import dialogs
 from annealith_app.window.common.widgets import Label, Role, Section, button, plain_tooltip, row

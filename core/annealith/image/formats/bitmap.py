@@ -7,13 +7,14 @@ from typing import BinaryIO
 import numpy as np
 from PIL import BmpImagePlugin, ExifTags, Image, JpegImagePlugin, PngImagePlugin
 
+from annealith.image.formats.scale import Calibration, calibrated
+from annealith.image.formats.side_files import side_calibration
 from annealith.image.formats.units import (
     RESOLUTION_SOURCE,
     THERMO_SOURCE,
     UM_PER_INCH,
     from_density,
     from_thermo_xml,
-    source_note,
 )
 from annealith.image.grey import luminance, oriented, over_white, plain_pixels
 from annealith.image.limits import check_size
@@ -30,6 +31,13 @@ DECODERS: dict[bytes, Decoder] = {
 }
 
 
+def count_pixels(path: Path, decoder: Decoder) -> int:
+    """The pixels that ``read_bitmap`` would decode."""
+    with path.open("rb") as file, decoder(file) as image:
+        check_size(path.name, (image.height, image.width), bytes_per_pixel=1)
+        return image.height * image.width
+
+
 def read_bitmap(path: Path, decoder: Decoder) -> Micrograph:
     """Read a file with one of ``DECODERS``."""
     with path.open("rb") as file, decoder(file) as image:
@@ -37,13 +45,12 @@ def read_bitmap(path: Path, decoder: Decoder) -> Micrograph:
         check_size(path.name, (image.height, image.width), bytes_per_pixel=depth)
         grey, alpha = _deep_colour(path) if _is_deep_colour(image) else grey_and_alpha(image)
         orientation = image.getexif().get(ExifTags.Base.Orientation, 1)
-        size, source = _pixel_size(image, path)
+        calibration = _calibration(image, path)
     grey, valid = oriented(grey, orientation), None
     if alpha is not None:
         grey, valid = over_white(grey, oriented(alpha, orientation))
     grey, valid = plain_pixels(grey, valid)
-    notes = (source_note(size, source),) if size else ()
-    return Micrograph(grey, path.name, size, valid, notes=notes, scale_notes=notes)
+    return calibrated(Micrograph(grey, path.name, valid=valid), calibration.turned(orientation))
 
 
 def grey_and_alpha(image: Image.Image) -> tuple[Array, Array | None]:
@@ -58,12 +65,15 @@ def grey_and_alpha(image: Image.Image) -> tuple[Array, Array | None]:
     return np.asarray(image.convert("L")), None
 
 
-def _pixel_size(image: Image.Image, path: Path) -> tuple[float | None, str]:
+def _calibration(image: Image.Image, path: Path) -> Calibration:
     if isinstance(image, JpegImagePlugin.JpegImageFile) and (
         size := from_thermo_xml(path.read_bytes())
     ):
-        return size, THERMO_SOURCE
-    return from_density(float(image.info.get("dpi", (0, 0))[0]), UM_PER_INCH), RESOLUTION_SOURCE
+        return Calibration(THERMO_SOURCE, size)
+    if (beside := side_calibration(path, image.height, image.width)).pixel_size_um:
+        return beside
+    width, height = (from_density(float(dpi), UM_PER_INCH) for dpi in image.info.get("dpi", (0, 0)))
+    return Calibration(RESOLUTION_SOURCE, width, height)
 
 
 def _is_deep_colour(image: Image.Image) -> bool:

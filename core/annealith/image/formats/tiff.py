@@ -4,7 +4,7 @@ import logging
 import math
 import re
 import struct
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import cast
 
@@ -13,6 +13,7 @@ import tifffile
 from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC, TiffPage, TiffPageSeries
 
 from annealith.image.formats.calibration import read_calibration
+from annealith.image.formats.scale import calibrated
 from annealith.image.grey import luminance, oriented, over_white, plain_pixels, white_level
 from annealith.image.limits import MOST_SECTIONS, check_size
 from annealith.image.micrograph import Micrograph
@@ -21,6 +22,7 @@ from annealith.support.errors import InputError
 
 _THUMBNAIL_AREA = 1 / 12
 _MOST_CHANNELS = 4
+_LIKENESS = 0.9  # the correlation above which a smaller page shows the same picture
 _COLOUR_SAMPLES: dict[int, int] = {
     PHOTOMETRIC.RGB: 3,
     PHOTOMETRIC.YCBCR: 3,
@@ -41,6 +43,14 @@ class _Planes:
     notes: tuple[str, ...]
 
 
+def count_pixels(path: Path) -> int:
+    """The pixels that ``read_tiff`` would decode."""
+    with tifffile.TiffFile(path, is_ome=False) as tiff:
+        check_size(path.name, _plane_shape(tiff.pages.first), bytes_per_pixel=1)
+        groups = _without_previews(_group_by_size(tiff.series))
+        return sum(each.size // each.keyframe.samplesperpixel for group in groups for each in group)
+
+
 def read_tiff(path: Path) -> tuple[Micrograph, ...]:
     """One micrograph for each size of page, in the file's order and without thumbnails."""
     with tifffile.TiffFile(path) as tiff:
@@ -57,7 +67,8 @@ def _read_groups(
     first = tiff.pages.first
     check_size(path.name, _plane_shape(first), bytes_per_pixel=1)
     _check_page_chain(tiff)
-    groups = _group_by_size(tiff.series)
+    every_group = _group_by_size(tiff.series)
+    groups = _without_previews(every_group)
     if len(groups) > MOST_SECTIONS:
         raise InputError(f"{path.name} holds more than the limit of {MOST_SECTIONS:,} images.")
     _check_total_size(path.name, [series for group in groups for series in group])
@@ -73,19 +84,18 @@ def _read_groups(
             None if valid is None else oriented(valid[index], orientation),
         )
         image = tiff.series.index(group[0]) if group[0].kind == "ome" else 0
-        calibration = read_calibration(described, page, image)
-        micrographs.append(
-            Micrograph(
-                grey,
-                path.name if number == 1 else f"{path.name}, image {number}",
-                calibration.width,
-                valid,
-                calibration.scan_rows if orientation == 1 else None,
-                notes=parts[0].notes + calibration.notes(is_stack=grey.ndim == 3),
-                scale_notes=calibration.notes(is_stack=False)[:1],
-            )
-        )
-    return tuple(micrographs)
+        calibration = read_calibration(described, page, image, path).turned(orientation)
+        name = path.name if number == 1 else f"{path.name}, image {number}"
+        micrograph = Micrograph(grey, name, valid=valid, notes=parts[0].notes)
+        micrographs.append(calibrated(micrograph, calibration))
+    if len(micrographs) > 1 and tiff.series[0].kind != "ome":
+        largest = max(micrographs, key=lambda each: each.pixels.size)
+        micrographs = [each for each in micrographs if not _is_reduced_copy(each, largest)]
+    first_kept, *others = micrographs
+    if len(micrographs) < len(every_group):
+        notes = (*first_kept.notes, "The file's preview page was left out.")
+        first_kept = replace(first_kept, name=path.name, notes=notes)
+    return first_kept, *others
 
 
 def _plane_shape(page: TiffPage) -> Shape:
@@ -111,9 +121,52 @@ def _group_by_size(all_series: list[TiffPageSeries]) -> list[list[TiffPageSeries
         page = series.keyframe
         if math.prod(_plane_shape(page)) > _THUMBNAIL_AREA * largest:
             # Pages appended one by one are a stack; OME series are separate fields of view.
-            key = number if series.kind == "ome" else (_plane_shape(page), page.bitspersample)
+            form = _plane_shape(page), page.bitspersample, page.photometric in _COLOUR_SAMPLES
+            key = number if series.kind == "ome" else form
             groups.setdefault(key, []).append(series)
     return list(groups.values())
+
+
+def _without_previews(groups: list[list[TiffPageSeries]]) -> list[list[TiffPageSeries]]:
+    """Leave out a single 8-bit page made for display, beside grey data of its proportions."""
+
+    def previews(shown: TiffPage, data: TiffPage) -> bool:
+        is_plainer = shown.photometric in _COLOUR_SAMPLES or data.bitspersample > 8
+        return (
+            shown.bitspersample == 8 <= data.bitspersample
+            and data.photometric not in _COLOUR_SAMPLES
+            and is_plainer
+            and _fits_inside(_plane_shape(shown), _plane_shape(data))
+        )
+
+    return [
+        group
+        for group in groups
+        if group[0].kind == "ome"
+        or sum(map(len, group)) > 1
+        or not any(previews(group[0].keyframe, other[0].keyframe) for other in groups)
+    ]
+
+
+def _fits_inside(small: Shape, large: Shape) -> bool:
+    """Whether one is the other, or a reduction of it to within rounding."""
+    return small[1] <= large[1] and abs(small[0] - large[0] * small[1] / large[1]) <= 1
+
+
+def _is_reduced_copy(small: Micrograph, large: Micrograph) -> bool:
+    shape = small.pixels.shape
+    if small is large or len(shape) > 2 or shape == large.pixels.shape[-2:]:
+        return False
+    if not _fits_inside(shape, large.pixels.shape[-2:]):
+        return False
+    from PIL import Image
+
+    first = large.pixels.reshape(-1, *large.pixels.shape[-2:])[0]
+    reduced = Image.fromarray(first.astype(np.float32)).resize(shape[::-1], Image.Resampling.BOX)
+    with np.errstate(all="ignore"):
+        return bool(
+            np.corrcoef(np.asarray(reduced).ravel(), small.pixels.ravel())[0, 1] > _LIKENESS
+        )
 
 
 def _check_total_size(name: str, all_series: list[TiffPageSeries]) -> None:

@@ -22,6 +22,7 @@ _UM_PER_UNIT = {
     for name in names.split()
 }
 _FINEST_PRINT_DPI = 1250
+_PRINT_DPI = (1, 72, 75, 96, 100, 120, 144, 150, 180, 192, 200, 220, 240, 300, 350, 400, 600, 1200)
 _SCANNER_DPI = (1440, 1600, 1800, 2400, 2880, 3200, 3600, 4800, 6400, 7200, 9600)
 _THERMO_SIZE = re.compile(
     rb'<(?:pixelWidth|PixelSize>\s*<X)\s+unit="([^"]{1,9})"[^>]{0,99}>([^<]{1,40})<'
@@ -44,6 +45,11 @@ def from_density(pixels_per_unit: float, unit_um: float | None) -> float | None:
     ):
         return None
     return unit_um / pixels_per_unit
+
+
+def is_usual_resolution(dpi: float) -> bool:
+    """Whether a screen, a printer or a scanner would have set this many pixels an inch."""
+    return any(abs(dpi - usual) < min(1, 0.005 * usual) for usual in _PRINT_DPI + _SCANNER_DPI)
 
 
 def from_thermo_xml(data: bytes) -> float | None:

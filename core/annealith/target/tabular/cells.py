@@ -11,6 +11,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
+from typing import Any
 
 from annealith.support.errors import InputError
 from annealith.target.tabular.numbers import parse_number
@@ -19,6 +20,7 @@ LARGEST_FILE = 32_000_000
 LARGEST_UNPACKED = 100_000_000
 MOST_ROWS = 200_000
 MOST_CELLS = 2_000_000
+UNSTORED = "(formula without a value)"
 
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -31,6 +33,8 @@ _SPELLING = str.maketrans("−–‐“”", '---""', "\ufeff\u200b\u200e\u200f\
 _COMMENT = re.compile(r"\s*(?:#+(?!N/A|DIV|[,;\t])|%|//|!)\s*")
 _SEPARATORS = ("\t", ";", "|", ",", " ")
 _SAMPLED_LINES = 200
+_QUOTED_CELL = re.compile(r'(?<![^\n\t;|,]) *"(?:[^"]|""){0,32767}+"(?= *(?:[\n\t;|,]|\Z))')
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
 
 
 @dataclass(frozen=True)
@@ -58,7 +62,7 @@ def read_sheets(path: Path) -> dict[str, list[Row]]:
     if not content:
         raise InputError(f"{path.name} is empty.")
     if len(content) > LARGEST_FILE:
-        raise _too_large(path.name, f"{LARGEST_FILE // 10**6} MB")
+        raise too_large(path.name, f"{LARGEST_FILE // 10**6} MB")
     if not content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         return {"": _text_rows(_decode(content, path.name), path.name)}
     read = _xlsx_sheets if content.startswith(b"PK") else _xls_sheets
@@ -73,7 +77,8 @@ def read_sheets(path: Path) -> dict[str, list[Row]]:
         ) from error
 
 
-def _too_large(name: str, limit: str) -> InputError:
+def too_large(name: str, limit: str) -> InputError:
+    """The refusal of a table past a limit."""
     return InputError(f"{name} is too large for a table: the limit is {limit}.")
 
 
@@ -101,25 +106,52 @@ def _decode(content: bytes, name: str) -> str:
         try:
             text = content.decode("utf-8")
         except UnicodeDecodeError:
-            # Numbers read the same in every code page; only the micro sign of a unit matters.
-            readings = (content.decode(page, errors="replace") for page in _CODE_PAGES)
-            with_unit = (text for text in readings if re.search("[µμ]m", text))
-            text = next(with_unit, content.decode("cp1252", errors="replace"))
+            text = _decode_mixed(content)
     text = text.rstrip("\0")
     if "\0" in text:
         raise InputError(f"{name} is not a table: it is neither text nor an Excel workbook.")
     return text
 
 
+def _decode_mixed(content: bytes) -> str:
+    """Text in a code page, or UTF-8 with a few bytes that another program typed into it."""
+    mended = _STRAY_BYTE.sub(
+        lambda stray: bytes([ord(stray[0]) & 0xFF]).decode("cp1252", errors="replace"),
+        content.decode("utf-8", errors="surrogateescape"),
+    )
+    if content.startswith(codecs.BOM_UTF8):
+        return mended
+    # Numbers read the same in every code page; only the micro sign of a unit matters.
+    readings = (mended, *(content.decode(page, errors="replace") for page in _CODE_PAGES))
+    return next((text for text in readings if re.search("[µμ]m", text)), mended)
+
+
+def _records(text: str) -> list[tuple[int, str]]:
+    """The lines that are not blank, with their numbers. A quoted line break does not end one."""
+
+    def unbroken(cell: re.Match[str]) -> str:
+        # Two stray quotes, such as ditto marks, must not swallow the rows between them.
+        inner = cell[0].strip(' "').split("\n")[1:]
+        has_rows = any(re.match(r"\s*[-+\d.,]+\s*[\t;|,]\s*[-+.]?\d", line) for line in inner)
+        return cell[0] if has_rows else cell[0].replace("\n", "\0")
+
+    records, number = [], 1
+    for line in _QUOTED_CELL.sub(unbroken, text).split("\n"):
+        if line.strip():
+            records.append((number, line.replace("\0", " ")))
+        number += 1 + line.count("\0")
+    return records
+
+
 def _text_rows(text: str, name: str) -> list[Row]:
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if text.count("\n") > 2 * MOST_ROWS:
-        raise _too_large(name, f"{MOST_ROWS:,} rows")
+        raise too_large(name, f"{MOST_ROWS:,} rows")
     if max(map(text.count, "\t;|,")) > 2 * MOST_CELLS:
-        raise _too_large(name, f"{MOST_CELLS:,} cells")
-    lines = [(n, line) for n, line in enumerate(_clean(text).split("\n"), 1) if line.strip()]
+        raise too_large(name, f"{MOST_CELLS:,} cells")
+    lines = _records(_clean(text))
     if len(lines) > MOST_ROWS:
-        raise _too_large(name, f"{MOST_ROWS:,} rows")
+        raise too_large(name, f"{MOST_ROWS:,} rows")
     sample = [line[:2000] for _, line in lines[:: len(lines) // _SAMPLED_LINES + 1]]
     try:
         separator = max(_SEPARATORS, key=lambda candidate: _score(sample, candidate))
@@ -128,7 +160,7 @@ def _text_rows(text: str, name: str) -> list[Row]:
             comment = _COMMENT.match(line)
             cells = _split(line[comment.end() :] if comment else line, separator)
             if (count := count + len(cells)) > MOST_CELLS:
-                raise _too_large(name, f"{MOST_CELLS:,} cells")
+                raise too_large(name, f"{MOST_CELLS:,} cells")
             if cells:
                 rows.append(Row(number, cells, comment is not None))
     except csv.Error as error:
@@ -165,16 +197,30 @@ def _xlsx_sheets(content: bytes, name: str) -> Sheets:
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         # zipfile never unpacks more than a member's stated size, so the sum is a true bound.
         if sum(member.file_size for member in archive.infolist()) > LARGEST_UNPACKED:
-            raise _too_large(name, f"{LARGEST_UNPACKED // 10**6} MB when unpacked")
+            raise too_large(name, f"{LARGEST_UNPACKED // 10**6} MB when unpacked")
         if "content.xml" in archive.namelist():
             raise InputError(f"{name} is an OpenDocument file; save it as .xlsx or .csv first.")
     import openpyxl
 
-    book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-    for sheet in book.worksheets:
+    book, formulas = (
+        openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=stored)
+        for stored in (True, False)
+    )
+    for sheet, written in zip(book.worksheets, formulas.worksheets, strict=True):
         if sheet.sheet_state == "visible":
             sheet.reset_dimensions()  # many programs state them wrongly
-            yield sheet.title, sheet.iter_rows(values_only=True)
+            written.reset_dimensions()
+            yield sheet.title, map(_stored_values, sheet.iter_rows(), written.iter_rows())
+
+
+def _stored_values(cells: Iterable[Any], written: Iterable[Any]) -> list[object]:
+    """A formula that gives an empty text is stored as one; one never worked out has no type."""
+    return [
+        UNSTORED
+        if source.data_type == "f" and cell.value is None and cell.data_type == "n"
+        else cell.value
+        for cell, source in zip(cells, written, strict=True)
+    ]
 
 
 def _xls_sheets(content: bytes, name: str) -> Sheets:
@@ -200,13 +246,13 @@ def _workbook_rows(sheets: Sheets, name: str) -> dict[str, list[Row]]:
     for title, lines in sheets:
         rows = []
         for number, line in enumerate(lines, 1):
-            cells = ["" if value is None else _cell_text(value) for value in line]
+            cells = ["" if value is None else cell_text(value) for value in line]
             if (count := count + max(len(cells), 1)) > MOST_CELLS:
-                raise _too_large(name, f"{MOST_CELLS:,} cells")
+                raise too_large(name, f"{MOST_CELLS:,} cells")
             if trimmed := _trimmed(cells):
                 rows.append(Row(number, trimmed))
             if len(rows) > MOST_ROWS:
-                raise _too_large(name, f"{MOST_ROWS:,} rows")
+                raise too_large(name, f"{MOST_ROWS:,} rows")
         if rows and all(len(row.cells) == 1 for row in rows):  # perhaps CSV pasted in one column
             split = _text_rows("\n".join(row.cells[0].replace("\n", " ") for row in rows), name)
             rows = [Row(rows[row.line - 1].line, row.cells, row.comment) for row in split]
@@ -214,6 +260,7 @@ def _workbook_rows(sheets: Sheets, name: str) -> dict[str, list[Row]]:
     return found
 
 
-def _cell_text(value: object) -> str:
+def cell_text(value: object) -> str:
+    """A stored value as the text of a cell."""
     # The exponent keeps a true 1.234 from being taken for a grouped thousand.
     return f"{value:.17e}" if isinstance(value, float) else _clean(str(value))

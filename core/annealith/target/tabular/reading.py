@@ -10,13 +10,15 @@ from annealith.support.errors import InputError
 from annealith.support.files import PathLike
 from annealith.target.tables import AmbiguousTable, Table, TableOption, TableOptions
 from annealith.target.tabular import headings
-from annealith.target.tabular.cells import Row, read_sheets
+from annealith.target.tabular.arrays import rows_of_map, rows_of_table
+from annealith.target.tabular.cells import UNSTORED, Row, read_sheets
 from annealith.target.tabular.columns import Roles, assign_roles
 from annealith.target.tabular.distances import in_pixels
 from annealith.target.tabular.layout import FEWEST_ROWS, Column, find_block
 
 LONGEST_DISTANCE = 1e6
 _ROUNDING = 2e-3
+_HALVED = (0.4, 0.6)
 
 
 def read_table(path: PathLike, options: TableOptions | None = None) -> Table:
@@ -31,12 +33,12 @@ def read_table(path: PathLike, options: TableOptions | None = None) -> Table:
     if options.sheet is not None and "" not in sheets:
         if options.sheet not in sheets:
             raise _which_sheet(f"{path.name} has no sheet {options.sheet!r}", list(sheets))
-        return _interpret(sheets[options.sheet], path.name, options)
+        return _interpret_sheet(sheets[options.sheet], path.name, options)
 
     outcomes: dict[str, Table | InputError] = {}
     for title, rows in sorted(sheets.items(), key=lambda sheet: -len(sheet[1])):
         try:
-            outcomes[title] = _interpret(rows, path.name, options)
+            outcomes[title] = _interpret_sheet(rows, path.name, options)
         except InputError as error:
             outcomes[title] = error
     usable = [title for title in sheets if isinstance(outcomes[title], Table | AmbiguousTable)]
@@ -50,9 +52,35 @@ def read_table(path: PathLike, options: TableOptions | None = None) -> Table:
     return outcome
 
 
+def table_from_array(
+    values: FloatArray, name: str, options: TableOptions, *, origin: tuple[int, ...] | None = None
+) -> Table:
+    """Read (row, column) values as a file's, or average a map whose distance 0 is at ``origin``."""
+    if origin is None:
+        return _interpret(rows_of_table(values, name), name, options)
+    options = replace(options, unit=None, columns=None)
+    table = _interpret(rows_of_map(values, origin), name, options)
+    note = f"{name} holds a map of S2, not a picture; it was averaged over all directions."
+    return replace(table, notes=(note, *table.notes))
+
+
 def _which_sheet(problem: str, titles: list[str]) -> AmbiguousTable:
     message = f"{problem}; choose one of {', '.join(titles[:8])}."
     return AmbiguousTable(message, TableOption.SHEET, tuple(titles))
+
+
+def _interpret_sheet(rows: list[Row], name: str, options: TableOptions) -> Table:
+    """As ``_interpret``, but blame formulas without values if the sheet fails and has them."""
+    try:
+        return _interpret(rows, name, options)
+    except InputError as error:
+        line = next((row.line for row in rows if UNSTORED in row.cells), None)
+        if line is None or isinstance(error, AmbiguousTable):
+            raise
+        raise InputError(
+            f"{name} has formulas without stored values, from line {line}; open it in Excel or "
+            "LibreOffice and save it, so that they are worked out."
+        ) from error
 
 
 def _interpret(rows: list[Row], name: str, options: TableOptions) -> Table:
@@ -159,7 +187,17 @@ def _usable_rows(
         raise InputError(f"{name} needs at least {FEWEST_ROWS} complete rows that are not zero.")
     if end < len(rows):
         notes.append(f"The zeros from line {lines[rows[end]]} on were left out as padding.")
+        if end > FEWEST_ROWS and any(map(_ends_halved, values[:, rows[:end]])):
+            end -= 1
+            notes.append(f"Line {lines[rows[end]]}, half way down to that padding, was left out.")
     return r[rows[:end]], values[:, rows[:end]], lines[rows[:end]]
+
+
+def _ends_halved(curve: FloatArray) -> bool:
+    """Whether a level curve drops to half in its last row, as interpolating into zeros leaves."""
+    before, level, last = curve[-3:]
+    is_level = abs(before - level) < (level - last) / 4
+    return bool(is_level and _HALVED[0] * level < last < _HALVED[1] * level)
 
 
 def _unpadded_length(curve: FloatArray) -> int:

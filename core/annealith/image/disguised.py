@@ -1,0 +1,94 @@
+"""Arrays that would pass for a picture: curves, maps of S2 and one-hot labels."""
+
+import numpy as np
+
+from annealith.image.levels import MOST_LABELS, sample_values
+from annealith.support.arrays import Array, FloatArray, shape_text
+from annealith.support.errors import InputError
+
+_ALWAYS_A_TABLE = 4  # columns; no picture of fractions is this narrow
+_WIDEST_TABLE = 16
+_ROUNDING = 2e-3
+_LEVEL = 0.15  # how near to the squared fraction a map must level off, if it shows no symmetry
+
+
+class HoldsCorrelation(InputError):
+    """A file that holds a correlation function: ``values`` are (row, column), or else a map.
+
+    A map's distance 0 is at the index ``origin``.
+    """
+
+    def __init__(
+        self, name: str, values: FloatArray, origin: tuple[int, ...] | None = None
+    ) -> None:
+        what = "a table of numbers" if origin is None else "a map of S2"
+        super().__init__(
+            f"{name} holds {what} ({shape_text(values.shape)}), not a picture; "
+            "it can only be opened on its own, as a target."
+        )
+        self.name, self.values, self.origin = name, values, origin
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        return type(self), (self.name, self.values, self.origin)
+
+
+def refuse_correlations(values: Array, name: str) -> None:
+    """Raise HoldsCorrelation for a table or a map of S2."""
+    values = values.squeeze()
+    if values.dtype.kind != "f" or not 1 <= values.ndim <= 3:
+        return
+    if values.ndim < 3:
+        table = values.reshape(len(values), -1)
+        table = table if len(table) >= table.shape[1] else table.T
+        if _is_table(table):
+            raise HoldsCorrelation(name, np.array(table, float))
+    if values.ndim > 1 and (origin := _origin_of_map(values)) is not None:
+        raise HoldsCorrelation(name, np.array(values, float), origin)
+
+
+def labels_of_one_hot(values: Array) -> tuple[Array, int] | None:
+    """The strongest channel at each pixel, and their count, if the channels share out each pixel.
+
+    They may be the first axis or the last, and hold 0 and 1, probabilities, or two masks of 255.
+    """
+    if values.ndim not in (3, 4):
+        return None
+    for axis in (-1, 0):
+        channels = np.moveaxis(values, axis, 0)
+        if not 2 <= len(channels) <= min(MOST_LABELS, *channels.shape[1:]):
+            continue
+        # Three channels of 0 and 255 are pure colours.
+        wholes = (1, 255) if len(channels) == 2 or axis == 0 else (1,)
+        if any(_adds_up(channels[:, :1], n) and _adds_up(channels, n) for n in wholes):
+            return channels.argmax(axis=0).astype(np.uint8), len(channels)
+    return None
+
+
+def _adds_up(channels: Array, whole: int) -> bool:
+    total = channels.sum(axis=0, dtype=np.float32)
+    return bool(channels.min() >= 0 and np.abs(total - whole).max() <= _ROUNDING * whole)
+
+
+def _is_table(table: Array) -> bool:
+    columns = table.shape[1]
+    if columns > _WIDEST_TABLE or np.array_equal(table, np.rint(table), equal_nan=True):
+        return False
+    rises = np.all(np.diff(table[:, 0]) > 0)
+    return columns <= _ALWAYS_A_TABLE or bool(rises and np.nanmax(np.abs(table[:, 1:])) <= 1)
+
+
+def _origin_of_map(values: Array) -> tuple[int, ...] | None:
+    """S2 peaks at distance 0, in the middle or the first corner, and is the same at d and -d."""
+    origin = tuple(int(index) for index in np.unravel_index(np.argmax(values), values.shape))
+    peak = float(values[origin])
+    places = zip(origin, values.shape, strict=True)
+    is_central = all(index in (side // 2, (side - 1) // 2) for index, side in places)
+    if (any(origin) and not is_central) or not 0 < peak <= 1 + _ROUNDING:
+        return None
+    if np.count_nonzero(values == values[origin]) > 1:
+        return None
+    centred = np.roll(values, [-index for index in origin], range(values.ndim))
+    opposite = np.roll(np.flip(centred), 1, range(values.ndim))
+    level = float(np.median(sample_values(values)))
+    levels_off = peak < 1 and abs(level - peak**2) < _LEVEL * peak**2
+    return origin if levels_off or np.abs(centred - opposite).max() < _ROUNDING * peak else None
