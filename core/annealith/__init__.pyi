@@ -31,10 +31,16 @@ from .image.settings import RawLayout as RawLayout
 from .image.settings import SegmentationSettings as SegmentationSettings
 from .project.opening import from_preset as from_preset
 from .project.opening import open_files as open_files
+from .project.project import FitRecord as FitRecord
 from .project.project import Project as Project
 from .project.running import run_project as run_project
+from .project.side_by_side import PairedValues as PairedValues
+from .project.side_by_side import SideBySide as SideBySide
+from .project.side_by_side import compare_specimens as compare_specimens
+from .project.specimen import Specimen as Specimen
 from .project.storage import load_project as load_project
 from .project.storage import save_project as save_project
+from .project.tomograms import open_specimen as open_specimen
 from .properties.results import PropertyRequest as PropertyRequest
 from .properties.summary import effective_properties as effective_properties
 from .reconstruction.result import Reconstruction as Reconstruction

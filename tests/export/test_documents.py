@@ -21,9 +21,10 @@ from annealith.export.animation import LARGEST_SIDE, MOST_FRAMES, Recorder, writ
 from annealith.export.pictures import PHASE_COLOUR, scale_bar
 from annealith.export.tables import save_table
 from annealith.image.micrograph import Micrograph
-from annealith.project.exporting import EXPORTS, Material, export_project
+from annealith.project.exporting import EXPORTS, Subject, export_project
 from annealith.project.project import Project
 from annealith.project.running import run_project
+from annealith.project.specimen import Specimen
 from annealith.project.storage import save_project
 from annealith.structure.lattice import Lattice
 from annealith.support.errors import InputError
@@ -61,7 +62,7 @@ def project():
 
 
 def exported(project, path, name=None):
-    finish(export_project(Material(project, project.results[-1]), path, name))
+    finish(export_project(Subject(project, project.specimens[-1]), path, name))
     return path
 
 
@@ -94,7 +95,7 @@ def test_s2_and_energy_tables_hold_every_digit_in_physical_units(project, tmp_pa
 
 def test_the_target_is_exported_before_any_run(project, tmp_path):
     path = tmp_path / "target.csv"
-    finish(export_project(Material(replace(project, results=()), None), path))
+    finish(export_project(Subject(replace(project, results=()), None), path))
     columns = read_columns(path)
     image = project.micrographs[0].pixels > 0
     neighbours = (image[1:] & image[:-1]).mean() / 2 + (image[:, 1:] & image[:, :-1]).mean() / 2
@@ -144,14 +145,14 @@ def test_a_triangular_result_has_every_export_that_is_offered(project, tmp_path)
     result = replace(project.results[0], volume=project.results[0].volume[0], settings=settings)
     recorder = Recorder()
     recorder.add(frame(result.volume, 1.0))
-    material = Material(project.with_result(result), result, recording=recorder)
-    offered = [each for each in EXPORTS if not each.obstacle(material)]
+    subject = Subject(project, Specimen("Result", result), recording=recorder)
+    offered = [each for each in EXPORTS if not each.obstacle(subject)]
     assert {each.name for each in EXPORTS} - {each.name for each in offered} == {
         "validation",
         "properties",
     }
     for each in offered:
-        finish(export_project(material, tmp_path / (each.name + each.suffixes[0]), each.name))
+        finish(export_project(subject, tmp_path / (each.name + each.suffixes[0]), each.name))
     assert "triangular lattice" in Page(tmp_path / "report.html").text
     with Image.open(tmp_path / "animation.gif") as picture:
         hexagon = (picture.width / (28 + 23 / 2)) ** 2 * np.sqrt(3) / 2

@@ -13,9 +13,9 @@ from hypothesis import strategies as st
 from PIL import Image, ImageSequence
 
 from annealith.export.volume import VOLUME_FORMATS, check_volume_path, save_volume, write_volume
-from annealith.export.voxels import Voxels
 from annealith.image.reading import read_image
 from annealith.structure.lattice import Lattice
+from annealith.structure.microstructure import Microstructure
 from annealith.support.errors import InputError
 
 SIZE = 0.37
@@ -213,7 +213,7 @@ def test_triangular_png_is_a_rhombus_on_a_clear_ground(tmp_path):
 def test_an_abandoned_export_leaves_the_old_file_and_nothing_else(tmp_path, suffix):
     path = tmp_path / f"old{suffix}"
     path.write_bytes(b"old")
-    job = write_volume(Voxels(noise((6, 7))), path)
+    job = write_volume(Microstructure(noise((6, 7))), path)
     next(job)
     job.close()
     assert list(tmp_path.iterdir()) == [path] and path.read_bytes() == b"old"

@@ -1,6 +1,9 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
+from annealith import Microstructure, Specimen, StartFamily
 from annealith.annealing.progress import StopReason
 from annealith.annealing.settings import Settings
 from annealith.image.micrograph import Micrograph
@@ -68,6 +71,29 @@ def whole_project():
         results=(result,),
         properties=(properties,),
     )
+
+
+def project_of_specimens():
+    """What format 2 added to ``whole_project``. ``format-2.annealith`` is this, saved."""
+    project = whole_project()
+    (run,) = project.specimens
+    labels = (np.arange(120).reshape(4, 5, 6) % 3).astype(np.uint8)
+    section = Microstructure(labels[0] == 1, mask=labels[1] < 2, pixel_size_um=0.5, plane="xz")
+    result = replace(run.result, sections=(section,), start=StartFamily.SHEETS, start_note="Why.")
+    rest = replace(run.properties, request=PropertyRequest(other_phase=True))
+    stack = Micrograph(labels, "stack.tif", 2.0, notes=("Scale.",), scale_notes=("Scale.",))
+    specimens = (
+        Specimen("Première", result, computed=(rest, run.properties)),
+        Specimen("three", Microstructure(labels, phases=("pore", "binder", "grain"))),
+        Specimen("stack", Microstructure(labels == 2, pixel_size_um=2.0), stack=stack),
+    )
+    changed = replace(project, micrographs=(stack,), planes=(), keep_seed=True, specimens=specimens)
+    return changed.with_fit(project.model)
+
+
+@pytest.fixture
+def project_with_tomograms():
+    return project_of_specimens()
 
 
 @pytest.fixture

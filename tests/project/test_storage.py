@@ -23,7 +23,8 @@ def assert_same(found, wanted):
         np.testing.assert_array_equal(found, wanted, strict=True)
     elif dataclasses.is_dataclass(wanted):
         for field in dataclasses.fields(wanted):
-            assert_same(getattr(found, field.name), getattr(wanted, field.name))
+            if field.name != "key":
+                assert_same(getattr(found, field.name), getattr(wanted, field.name))
     elif isinstance(wanted, tuple):
         for pair in zip(found, wanted, strict=True):
             assert_same(*pair)
@@ -60,11 +61,23 @@ def test_a_file_of_format_1_opens_whole(project, request):
     assert analyse(opened, advice=False).target.volume_fraction == 0.25
 
 
+def test_a_file_of_format_2_opens_whole(project_with_tomograms, request):
+    opened = load_project(request.path.with_name("format-2.annealith"))
+    assert_same(opened, project_with_tomograms)
+    assert opened.specimens[-1].stack is opened.micrographs[0]
+
+
+def test_specimens_reopen_whole(project_with_tomograms, tmp_path):
+    save_project(project_with_tomograms, path := tmp_path / "specimens.annealith")
+    assert_same(load_project(path), project_with_tomograms)
+
+
 def test_the_file_is_strict_json_and_npy(project, saved):
     with zipfile.ZipFile(saved) as archive:
         document = json.loads(archive.read("contents.json"), parse_constant=pytest.fail)
-        volume = np.load(io.BytesIO(archive.read(document["data"]["results"][0]["volume"])))
-    assert (document["format"], document["version"]) == ("annealith project", 1)
+        labels = document["data"]["specimens"][0]["structure"]["labels"]
+        volume = np.load(io.BytesIO(archive.read(labels)))
+    assert (document["format"], document["version"]) == ("annealith project", 2)
     np.testing.assert_array_equal(volume, project.results[0].volume)
 
 
@@ -82,15 +95,18 @@ def huge_npy():
 @pytest.mark.parametrize(
     ("changes", "cause"),
     [
-        ({"edit_document": lambda d: d.update(version=2, data=None)}, "newer Annealith"),
+        ({"edit_document": lambda d: d.update(version=3, data=None)}, "newer Annealith"),
         ({"edit_document": lambda d: d.update(format="other")}, "not an Annealith project"),
         ({"edit_document": lambda d: d["data"].update(volume_fraction=3)}, "between 0 and 1"),
         ({"edit_document": lambda d: d["data"].update(source="x")}, "damaged.*source"),
         ({"edit_document": lambda d: d["data"]["table"].update(r="arrays/9999.npy")}, "damaged"),
         (
-            {"edit_document": lambda d: d["data"]["results"][0].update(volume="arrays/0.npy")},
+            {"edit_document": lambda d: d["data"]["specimens"][0]["run"].update(r="arrays/0.npy")},
             "does not match",
         ),
+        ({"edit_document": lambda d: d["data"]["specimens"][0].update(stack=2)}, "not there"),
+        ({"edit_document": lambda d: d["data"].update(novelty=1)}, "unknown field `novelty`"),
+        ({"edit_document": lambda d: d.update(version=0)}, "not an Annealith project"),
         ({"members": {"contents.json": "[" * 100_000}}, "damaged"),
         ({"members": {"arrays/0.npy": npy(np.array([{}, {}]))}}, "damaged"),
         ({"members": {"arrays/0.npy": huge_npy()}}, "damaged"),

@@ -5,7 +5,8 @@ from scipy import ndimage
 
 import annealith
 from annealith.project.analysis import analyse
-from annealith.project.validating import validate_results
+from annealith.project.specimen import Specimen
+from annealith.project.validating import validate_specimens
 
 
 def test_validation_says_when_the_target_has_changed(tmp_path):
@@ -16,7 +17,9 @@ def test_validation_says_when_the_target_has_changed(tmp_path):
     result = annealith.finish(annealith.run_project(project))
 
     def is_flagged(project):
-        validation = annealith.finish(validate_results(analyse(project), [result]))
+        validation = annealith.finish(
+            validate_specimens(analyse(project), [Specimen("Result", result)])
+        )
         return any("target has changed" in note for note in validation.notes)
 
     assert not is_flagged(project)

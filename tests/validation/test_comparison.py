@@ -1,17 +1,11 @@
-from dataclasses import replace
-
 import numpy as np
 import pytest
 import tifffile
 from scipy import ndimage
 
 from annealith import InputError
-from annealith.annealing.progress import StopReason
-from annealith.annealing.settings import Settings
 from annealith.image.segmented import Segmentation
-from annealith.reconstruction.result import Reconstruction
 from annealith.validation.comparison import compare
-from annealith.validation.ensemble import ensemble_of
 from annealith.validation.verdicts import Verdict
 
 
@@ -93,24 +87,3 @@ def test_a_volume_of_one_phase_is_judged_without_error():
     validation = compare([medium((60, 60), 0)], np.zeros((40, 40), bool))
     assert validation["volume_fraction"].verdict == Verdict.DIFFERS
     assert all(np.isfinite(row.discrepancy) for row in validation.rows)
-
-
-def test_an_ensemble_is_the_results_that_differ_only_by_seed():
-    curve = np.array([0.5, 0.3])
-    first = Reconstruction(
-        volume=np.eye(2, dtype=bool),
-        energy=0,
-        energy_floor=0,
-        stop_reason=StopReason.THRESHOLD,
-        seconds=0,
-        settings=Settings(seed=1),
-        r=curve,
-        s2=curve,
-        target_s2=curve,
-        history=curve,
-    )
-    second = replace(first, settings=Settings(seed=2))
-    other_target = replace(first, settings=Settings(seed=3), target_s2=curve / 2)
-    other_size = replace(first, settings=Settings(seed=4, shape=(9, 9)))
-    results = [first, second, other_target, other_size, replace(first)]
-    assert ensemble_of(first, results) == (first, second)

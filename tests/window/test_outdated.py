@@ -5,8 +5,8 @@ import pytest
 from annealith.annealing.settings import Method, Settings, StartFamily
 from annealith.image.settings import Phase
 from annealith.project.opening import open_files
+from annealith.project.specimen import ensemble_of
 from annealith.structure.lattice import Lattice
-from annealith.validation.ensemble import ensemble_of
 from annealith_app.window.steps import Step
 
 SMALL = Settings(shape=(24, 24), seed=1, start=StartFamily.GAUSSIAN, threshold=1e-3)
@@ -67,5 +67,8 @@ def test_a_scale_typed_after_the_run_reaches_every_seed(window, document, run, s
     settle()
     results = document.project.results
     assert [result.pixel_size_um for result in results] == [0.25, 0.25]
-    assert document.result is results[0] and len(ensemble_of(results[0], results)) == 2
+    assert (
+        document.result is results[0]
+        and len(ensemble_of(document.specimen, document.project.specimens)) == 2
+    )
     assert all(map(document.recording, results)) and not window.outdated.isVisible()

@@ -19,7 +19,7 @@ from annealith.structure.lattice import Lattice
 from annealith.support.errors import InputError
 from annealith_app.cli import console, run_options, values
 from annealith_app.cli.main import INTERRUPTED
-from annealith_app.cli.transport import add_transport_options
+from annealith_app.cli.property_options import add_property_options, property_request
 
 FIRST_SEED = 1
 Variant = tuple[Analysis, Mapping[str, str]]
@@ -38,7 +38,7 @@ def add_batch_options(parser: argparse.ArgumentParser, *, count: int) -> None:
     group.add_argument(
         "--no-properties", action="store_true", help="summarise only S2 and the energy"
     )
-    add_transport_options(group)
+    add_property_options(group)
     run_options.add_run_options(parser)
 
 
@@ -99,13 +99,11 @@ def _case(analysis: Analysis, parameters: Mapping[str, str]) -> Case:
 
 
 def _request(arguments: argparse.Namespace, cases: Sequence[Case]) -> PropertyRequest | None:
-    extras = arguments.permeability or arguments.conductivities
+    request = property_request(arguments)
     square = all(case.project.settings.lattice == Lattice.SQUARE for case in cases)
     if square and not arguments.no_properties:
-        return PropertyRequest(
-            conductivities=arguments.conductivities, permeability=arguments.permeability
-        )
-    if extras:
+        return request
+    if not PropertyRequest().covers(request):
         raise InputError("Properties need the square lattice, and cannot go with --no-properties.")
     return None
 

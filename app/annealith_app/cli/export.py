@@ -1,16 +1,14 @@
-"""``annealith export``: a result in a saved project as a volume, curves, a picture or a report."""
+"""``annealith export``: a specimen as a volume, curves, a picture or a report."""
 
 import argparse
 
-from annealith.project.calibrating import calibrate
-from annealith.project.exporting import EXPORTS, Material, export_project, find_export
+from annealith.project.exporting import EXPORTS, Subject, export_project, find_export
 from annealith.project.project import Project
-from annealith.project.storage import load_project
-from annealith.reconstruction.result import Reconstruction
+from annealith.project.specimen import ensemble_of
 from annealith.support.errors import InputError
 from annealith.support.files import check_writable
+from annealith_app.cli import inputs, volumes
 from annealith_app.cli.console import add_json_option, print_json, run_with_progress
-from annealith_app.cli.values import number, whole_number
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -19,7 +17,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.epilog = "what can be exported:\n" + "\n".join(
         f"  {each.name:<12}{' '.join(each.suffixes):<16}{each.description}" for each in EXPORTS
     )
-    parser.add_argument("project", metavar="PROJECT", help="a saved project")
+    parser.add_argument("project", metavar="PROJECT", help="a saved project, or a volume")
     parser.add_argument("-o", "--output", required=True, metavar="FILE", help="the file to write")
     parser.add_argument(
         "--what",
@@ -27,25 +25,21 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="NAME",
         help="one of the names below (default: the first that fits FILE's suffix)",
     )
+    volumes.add_specimen_options(parser)
     parser.add_argument(
-        "--result", type=whole_number, metavar="N", help="which result, from 1 (default: the last)"
-    )
-    parser.add_argument(
-        "--pixel-size", type=number, metavar="UM", help="um per pixel (default: the result's)"
+        "--mean", action="store_true", help="average properties and validation over the seeds"
     )
     add_json_option(parser)
+    inputs.add_image_options(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
     """Write the file and say what it holds."""
     check_writable(arguments.output)
-    project = load_project(arguments.project)
-    result = _chosen_result(project, arguments.result)
-    if result is not None and arguments.pixel_size is not None:
-        project, result = calibrate(project, result, arguments.pixel_size)
-    material = Material(project, result)
-    export = find_export(material, arguments.output, arguments.what)
-    run_with_progress(export_project(material, arguments.output, export.name))
+    volumes.refuse_replacing(arguments.output, [arguments.project])
+    subject = _subject(arguments)
+    export = find_export(subject, arguments.output, arguments.what)
+    run_with_progress(export_project(subject, arguments.output, export.name))
     if arguments.json:
         print_json({"output": arguments.output, "what": export.name})
     else:
@@ -53,9 +47,20 @@ def run(arguments: argparse.Namespace) -> int:
     return 0
 
 
-def _chosen_result(project: Project, place: int | None) -> Reconstruction | None:
-    if place is None:
-        return project.results[-1] if project.results else None
-    if not 1 <= place <= len(project.results):
-        raise InputError(f"There is no result {place}: the project holds {len(project.results)}.")
-    return project.results[place - 1]
+def _subject(arguments: argparse.Namespace) -> Subject:
+    settings = inputs.segmentation_changes(arguments)
+    project = volumes.saved_project([arguments.project])
+    if project is None:
+        raw = inputs.raw_layout(arguments)
+        (volume,) = volumes.read_specimens([arguments.project], arguments, raw, **settings)
+        return Subject(Project(name=volume.name, specimens=(volume,)), volume)
+    if settings.keys() - {"pixel_size_um"}:
+        raise InputError("A project's volumes are segmented already, so give no image options.")
+    specimen = volumes.chosen_specimen(project, arguments)
+    if specimen is None:
+        return Subject(project, None)
+    members = ensemble_of(specimen, project.specimens) if arguments.mean else ()
+    if (size := arguments.pixel_size) is not None:
+        specimen = specimen.with_pixel_size(size)
+        members = tuple(each.with_pixel_size(size) for each in members)
+    return Subject(project, specimen, ensemble=members)

@@ -27,7 +27,7 @@ COMMANDS = {
     "sweep": "Reconstruct for every combination of some options' values.",
     "properties": "Compute the connectivity and transport properties of a volume.",
     "validate": "Say which descriptors of a reconstruction match its source images.",
-    "export": "Save the result in a project as a volume, a mesh, curves, a plot or a report.",
+    "export": "Save a result or a tomogram as a volume, a mesh, curves, a plot or a report.",
     "opengl": "Say whether the 3D view can work on this display.",
     "self-test": "Go through the window once, to see that this copy works here.",
 }

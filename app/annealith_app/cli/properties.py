@@ -1,19 +1,20 @@
 """``annealith properties``: how a volume connects and conducts."""
 
 import argparse
-from collections.abc import Iterator, Sequence
-from dataclasses import asdict
+from collections.abc import Sequence
+from dataclasses import asdict, replace
 from typing import Any
 
 from annealith.descriptors.curves import measure_curves
 from annealith.image.settings import Phase
-from annealith.properties.results import Properties, PropertyRequest
+from annealith.project.specimen import ensemble_of
+from annealith.properties.results import Properties
 from annealith.properties.summary import compute_properties
 from annealith.properties.table import Estimate, column_titles, property_notes, property_table
-from annealith.support.arrays import BoolArray
+from annealith.structure.microstructure import Microstructure
 from annealith.support.errors import InputError
 from annealith_app.cli import console, inputs, values, volumes
-from annealith_app.cli.transport import add_transport_options
+from annealith_app.cli.property_options import add_property_options, property_request
 
 _NOT_AVERAGED = ("shape", "pixel_size_um", "request", "notes")
 
@@ -26,34 +27,32 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="a stack, a folder of planes, a 2D image or a saved project; several are an ensemble",
     )
     group = parser.add_argument_group("properties")
-    add_transport_options(group)
+    add_property_options(group)
     add = group.add_argument
-    add("--no-diffusivity", action="store_true", help="leave out the diffusivity")
     add("--descriptors", action="store_true", help="add S2, C2, lineal path, chords and pore sizes")
     add("--range", type=values.whole_number, metavar="R", help="their last length, in pixels")
     add("--periodic", action="store_true", help="measure them in a box that wraps round")
+    volumes.add_specimen_options(parser)
     console.add_json_option(parser)
     inputs.add_image_options(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
-    request = PropertyRequest(
-        diffusivity=not arguments.no_diffusivity,
-        conductivities=arguments.conductivities,
-        permeability=arguments.permeability,
-    )
+    request = property_request(arguments)
     if not arguments.descriptors and (arguments.periodic or arguments.range is not None):
         raise InputError("--range and --periodic apply only with --descriptors.")
-    found = list(_volumes(arguments))
-    if len({(volume.shape, size) for volume, size in found}) > 1:
+    found = _structures(arguments)
+    if len({(each.shape, each.pixel_size_um) for each in found}) > 1:
         raise InputError("The volumes of an ensemble need the same size and pixel size.")
     members, curves = [], []
-    for volume, size in found:
+    for structure in found:
+        structure.require_square_lattice()
         if arguments.descriptors:
-            job = measure_curves(volume, periodic=arguments.periodic, reach=arguments.range)
+            job = measure_curves(
+                structure.phase, periodic=arguments.periodic, reach=arguments.range
+            )
             curves.append(asdict(console.run_with_progress(job)))
-        solves = compute_properties(volume, request, pixel_size_um=size)
-        members.append(console.run_with_progress(solves))
+        members.append(console.run_with_progress(compute_properties(structure, request)))
     notes = property_notes(members)
     console.say(*notes)
     if arguments.json:
@@ -63,17 +62,17 @@ def run(arguments: argparse.Namespace) -> int:
     return 0
 
 
-def _volumes(arguments: argparse.Namespace) -> Iterator[tuple[BoolArray, float | None]]:
-    settings = inputs.segmentation_changes(arguments)
+def _structures(arguments: argparse.Namespace) -> list[Microstructure]:
     project = volumes.saved_project(arguments.volumes)
     if project is None:
-        for path in arguments.volumes:
-            volume = volumes.read_volume(path, inputs.raw_layout(arguments), **settings)
-            yield volume.phase, volume.pixel_size_um
-        return
-    for result in volumes.latest_ensemble(project):
-        phase = ~result.volume if arguments.phase == Phase.DARK else result.volume
-        yield phase, result.pixel_size_um if arguments.pixel_size is None else arguments.pixel_size
+        raw, settings = inputs.raw_layout(arguments), inputs.segmentation_changes(arguments)
+        read = volumes.read_specimens(arguments.volumes, arguments, raw, **settings)
+        return [each.structure for each in read]
+    members = ensemble_of(volumes.required_specimen(project, arguments), project.specimens)
+    found = [each.structure for each in members]
+    if arguments.phase == Phase.DARK:
+        found = [each.select([0]) for each in found]
+    return [replace(each, **values.given(pixel_size_um=arguments.pixel_size)) for each in found]
 
 
 def _report(members: Sequence[Properties], curves: Sequence[dict[str, Any]]) -> dict[str, Any]:

@@ -6,16 +6,19 @@ from pathlib import Path
 from typing import Any
 
 from annealith.annealing.progress import EnergyFloor
-from annealith.export.volume import METAIMAGE_SUFFIXES, check_volume_path, save_volume
+from annealith.annealing.settings import Settings
+from annealith.export.volume import check_volume_path, save_volume
 from annealith.project.analysis import Analysis
 from annealith.project.project import Project
 from annealith.project.running import run_project
+from annealith.project.specimen import Specimen
+from annealith.reconstruction.continuing import further_settings
 from annealith.reconstruction.result import Reconstruction
-from annealith.support.arrays import BoolArray, shape_text
+from annealith.support.arrays import shape_text
 from annealith.support.errors import InputError
 from annealith.support.files import check_writable
 from annealith.target.realizability import check_realizability, explain_floor
-from annealith_app.cli import console, run_options
+from annealith_app.cli import console, run_options, volumes
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -30,9 +33,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    project = run_options.with_options(run_options.open_source(arguments), arguments)
+    project = opened = run_options.open_source(arguments)
+    earlier = _last_run(project) if arguments.resume else None
+    initial = None
+    if earlier is not None and earlier.result is not None:
+        project = replace(project, settings=further_settings(earlier.result, project.settings))
+        initial = earlier.result.volume
+    project = run_options.with_options(project, arguments)
     _check_outputs(arguments, project)
-    initial = _last_volume(project) if arguments.resume else None
     analysis = run_options.prepare(project, arguments)
     with console.stop_on_interrupt() as stop:
         job = run_project(analysis.project, analysis=analysis, stop=stop, initial=initial)
@@ -40,7 +48,9 @@ def run(arguments: argparse.Namespace) -> int:
         outlook = next(progress for progress in job if isinstance(progress, EnergyFloor))
         _announce(analysis, outlook.energy_floor)
         result = console.run_with_progress(job)
-        _save(arguments, analysis, result)
+        # The threshold that continuing lowered is no choice of the user's, so it is not saved.
+        kept = run_options.with_options(opened, arguments) if earlier else analysis.project
+        _save(arguments, analysis, result, earlier, kept.settings)
     console.say(*result.notes)
     if arguments.json:
         console.print_json(_findings(arguments, analysis, result))
@@ -58,8 +68,7 @@ def _check_outputs(arguments: argparse.Namespace, project: Project) -> None:
         raise InputError("Say where to save the volume, as in -o volume.tif.")
     if output is not None:
         check_volume_path(output, ndim=len(project.settings.shape))
-        if _is_input(output, [Path(path) for path in arguments.files]):
-            raise InputError(f"{output} is an input, so the volume must be saved elsewhere.")
+        volumes.refuse_replacing(output, arguments.files)
     if arguments.save_project is not None:
         from annealith.project.storage import check_project_path
 
@@ -70,22 +79,10 @@ def _check_outputs(arguments: argparse.Namespace, project: Project) -> None:
         check_writable(report)
 
 
-def _is_input(output: Path, inputs: list[Path]) -> bool:
-    """Whether saving would replace an input, a section of an input folder, or a raw file's twin."""
-    written = [output]
-    if output.suffix.lower() in METAIMAGE_SUFFIXES:
-        written += map(output.with_suffix, METAIMAGE_SUFFIXES)
-    return any(
-        file.exists() and (file.samefile(path) or file.parent.samefile(path))
-        for file in written
-        for path in inputs
-    )
-
-
-def _last_volume(project: Project) -> BoolArray:
+def _last_run(project: Project) -> Specimen:
     if not project.results:
         raise InputError("--continue needs a saved project that holds a result.")
-    return project.results[-1].volume
+    return next(each for each in reversed(project.specimens) if each.result is not None)
 
 
 def _announce(analysis: Analysis, floor: float) -> None:
@@ -98,21 +95,26 @@ def _announce(analysis: Analysis, floor: float) -> None:
     console.say(explain_floor(floor, target, shape, verdict))
 
 
-def _save(arguments: argparse.Namespace, analysis: Analysis, result: Reconstruction) -> None:
+def _save(
+    arguments: argparse.Namespace,
+    analysis: Analysis,
+    result: Reconstruction,
+    earlier: Specimen | None,
+    settings: Settings,
+) -> None:
+    project = replace(analysis.project, settings=replace(settings, seed=result.settings.seed))
+    project = project.with_continuation(earlier, result) if earlier else project.with_result(result)
+    specimen = project.specimens[-1]
     if arguments.output is not None:
-        save_volume(result, arguments.output)
-    if arguments.save_project is None and arguments.report is None:
-        return
-    settings = replace(analysis.project.settings, seed=result.settings.seed)
-    project = replace(analysis.project, settings=settings).with_result(result)
+        save_volume(specimen, arguments.output)
     if arguments.save_project is not None:
         from annealith.project.storage import save_project
 
         save_project(project, arguments.save_project)
     if arguments.report is not None:
-        from annealith.project.reporting import report_project
+        from annealith.project.reporting import report_specimen
 
-        console.run_with_progress(report_project(project, result, arguments.report, analysis))
+        console.run_with_progress(report_specimen(project, specimen, arguments.report, analysis))
 
 
 def _findings(

@@ -177,7 +177,7 @@ def _fitted(analysis: Analysis, *, keep_terms: bool) -> Project:
         )
     )
     console.say(f"Fitted {format_model(fit.model)}, with mean discrepancy {fit.discrepancy:.2g}.")
-    return replace(project, model=fit.model, source=Source.MODEL)
+    return project.with_fit(fit.model)
 
 
 def _made_realizable(analysis: Analysis) -> Project:

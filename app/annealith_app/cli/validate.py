@@ -6,11 +6,10 @@ from dataclasses import asdict
 from annealith.image.settings import Phase
 from annealith.project.analysis import analyse
 from annealith.project.opening import open_files
-from annealith.project.outdated import CHANGED, has_present_target
 from annealith.project.project import Project
-from annealith.project.validating import section_normals
+from annealith.project.specimen import ensemble_of
+from annealith.project.validating import validate_specimens
 from annealith.support.errors import InputError
-from annealith.validation.comparison import comparing
 from annealith.validation.verdicts import COLUMN_TITLES, Verdict
 from annealith_app.cli import console, inputs, values, volumes
 
@@ -41,35 +40,30 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="0,1,2",
         help="the array axes across which to slice VOLUME (default: all)",
     )
+    volumes.add_specimen_options(parser)
     console.add_json_option(parser)
     inputs.add_image_options(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
-    project, results = volumes.saved_project(arguments.volumes), None
+    project = volumes.saved_project(arguments.volumes)
     if project is not None:
-        results = volumes.latest_ensemble(project)
-        members, size = [result.volume for result in results], results[0].pixel_size_um
+        members = ensemble_of(volumes.required_specimen(project, arguments), project.specimens)
     else:
-        found = [
-            volumes.read_volume(path, phase=arguments.volume_phase) for path in arguments.volumes
-        ]
-        members, size = [volume.phase for volume in found], found[0].pixel_size_um
+        phase = arguments.volume_phase
+        members = tuple(volumes.read_specimens(arguments.volumes, arguments, None, phase=phase))
     if arguments.source:
         project = open_files(arguments.source, raw=inputs.raw_layout(arguments))
         if not project.micrographs:
             raise InputError("--source needs images: a table or a model shows nothing but S2.")
-    project = (project or Project()).with_segmentation(**inputs.segmentation_changes(arguments))
-    analysis = analyse(project, advice=False)
+    changes = inputs.segmentation_changes(arguments)
+    analysis = analyse((project or Project()).with_segmentation(**changes), advice=False)
     console.say(*analysis.notes)
-    if results and not arguments.source and not has_present_target(results[0], analysis):
-        console.say(CHANGED)
-    job = comparing(
-        analysis.segmentations,
-        members,
-        normals=arguments.slice_axes or section_normals(analysis),
-        pixel_size_um=size or analysis.pixel_size_um or arguments.pixel_size,
-    )
+    if members[0].structure.pixel_size_um is None:
+        size = analysis.pixel_size_um or arguments.pixel_size
+        members = tuple(each.with_pixel_size(size) for each in members)
+    sections = analysis.sections if arguments.source or changes else None
+    job = validate_specimens(analysis, members, sections=sections, normals=arguments.slice_axes)
     validation = console.run_with_progress(job)
     console.say(*validation.notes)
     if arguments.json:

@@ -1,7 +1,7 @@
 """The open project, shared by all pages."""
 
 from collections.abc import Sequence
-from dataclasses import fields, replace
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -10,17 +10,16 @@ from PySide6.QtCore import QObject, Signal
 
 from annealith.export.animation import Recorder
 from annealith.project.analysis import Analysis, analyse
-from annealith.project.calibrating import calibrate
 from annealith.project.opening import open_files
-from annealith.project.project import SUFFIX, Project
+from annealith.project.project import INPUT_FIELDS, SUFFIX, Project
+from annealith.project.specimen import Specimen, ensemble_of
 from annealith.reconstruction.result import Reconstruction
 from annealith.support.errors import InputError
 from annealith.support.files import PathLike
-from annealith.validation.ensemble import ensemble_of
 from annealith_app.window.common.worker import LatestWorker, Worker
 from annealith_app.window.run.runner import Runner
 
-_NOT_ANALYSED = {"name", "results", "properties", "settings"}
+_NOT_ANALYSED = {"name", "settings", "keep_seed", "fit"}
 
 
 class Document(QObject):
@@ -63,6 +62,11 @@ class Document(QObject):
     @property
     def title(self) -> str:
         return self.project.name if self.path is None else self.path.stem
+
+    @property
+    def specimen(self) -> Specimen | None:
+        runs = (each for each in self.project.specimens if each.result is not None)
+        return next((each for each in runs if each.result is self.result), None)
 
     @property
     def modified(self) -> bool:
@@ -133,16 +137,20 @@ class Document(QObject):
 
     def calibrate_result(self, pixel_size_um: float | None) -> None:
         """Rescale the shown result, and the other seeds that it is averaged with."""
-        if self.result is None:
+        if (shown := self.specimen) is None:
             return
-        project, shown = self.project, self.result
-        for member in ensemble_of(self.result, project.results):
-            project, scaled = calibrate(project, member, pixel_size_um)
-            if (recording := self.recording(member)) is not None:
-                self.runner.recordings[scaled] = recording
-            if member is self.result:
-                shown = scaled
-        self.set_project(project, select=shown)
+        project = self.project
+        for member in ensemble_of(shown, project.specimens):
+            project = project.with_pixel_size(member, pixel_size_um)
+            scaled = project.specimen(member.key)
+            if (
+                member.result
+                and scaled
+                and scaled.result
+                and (kept := self.recording(member.result))
+            ):
+                self.runner.recordings[scaled.result] = kept
+        self.set_project(project, select=(project.specimen(shown.key) or shown).result)
 
     def select_result(self, result: Reconstruction | None) -> None:
         if result is not self.result:
@@ -189,7 +197,7 @@ def project_file(paths: Sequence[Path]) -> Path | None:
 
 def inputs_differ(old: Project, new: Project) -> bool:
     """Whether anything differs that the analysis depends on."""
-    names = (field.name for field in fields(Project) if field.name not in _NOT_ANALYSED)
+    names = (name for name in INPUT_FIELDS if name not in _NOT_ANALYSED)
     return old.settings.shape != new.settings.shape or any(
         getattr(old, name) != getattr(new, name) for name in names
     )

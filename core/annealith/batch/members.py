@@ -7,8 +7,10 @@ from typing import Any
 
 from annealith.annealing.settings import Settings
 from annealith.generators.fits import StartFits
-from annealith.project.archive import fingerprint, read_archive, write_archive
+from annealith.project.formats.keys import image_key, member_key
+from annealith.project.formats.kinds import BATCH_RECORD
 from annealith.project.project import Project
+from annealith.project.specimen import Specimen
 from annealith.properties.results import Properties, PropertyRequest
 from annealith.reconstruction.result import Reconstruction
 from annealith.structure.microstructure import Microstructure
@@ -44,12 +46,13 @@ class MemberTask:
         result = yield from anneal(
             self.target, self.settings, sections=self.sections, fits=self.fits
         )
+        # The batch has the sections already, and need not receive or store them for each member.
+        result = replace(result, sections=())
         if self.request is None:
             return Member(result)
         from annealith.properties.summary import compute_properties
 
-        job = compute_properties(result.volume, self.request, pixel_size_um=result.pixel_size_um)
-        return Member(result, (yield from job))
+        return Member(result, (yield from compute_properties(result, self.request)))
 
 
 class MemberKeys:
@@ -62,10 +65,9 @@ class MemberKeys:
     def __call__(self, project: Project) -> str:
         for image in project.micrographs:
             if image not in self._images:  # members share their images, which may be large
-                self._images[image] = fingerprint(image)
+                self._images[image] = image_key(image)
         images = [self._images[image] for image in project.micrographs]
-        inputs = replace(project, name="", micrographs=(), results=(), properties=())
-        return fingerprint([inputs, images, project.segmentation, self._request])
+        return member_key(project, images, self._request)
 
 
 class MemberStore:
@@ -81,12 +83,15 @@ class MemberStore:
     def load(self, key: str) -> Member | None:
         """The member, unless its file is missing or damaged."""
         try:
-            return replace(read_archive(self._path(key), "member", Member), reused=True)
+            specimen = BATCH_RECORD.read(self._path(key))
         except InputError:
             return None
+        result = specimen.result
+        return None if result is None else Member(result, specimen.properties, reused=True)
 
     def save(self, key: str, member: Member) -> None:
-        write_archive(self._path(key), "member", member)
+        known = () if member.properties is None else (member.properties,)
+        BATCH_RECORD.write(self._path(key), Specimen("Member", member.result, computed=known))
 
     def _path(self, key: str) -> Path:
         return self._folder / f"{key}.zip"

@@ -11,6 +11,7 @@ from annealith.batch.members import Member, MemberKeys, MemberStore, MemberTask
 from annealith.batch.plans import Case, check_member_count
 from annealith.project.analysis import Analysis, analyse
 from annealith.properties.results import PropertyRequest
+from annealith.structure.microstructure import Microstructure
 from annealith.support.errors import InputError
 from annealith.support.files import PathLike
 from annealith.support.jobs import Job, Progress
@@ -50,29 +51,29 @@ def run_batch(
     keys: list[str] = []
     members: dict[str, Member] = {}
     tasks: dict[str, Task] = {}
+    sections: dict[str, tuple[Microstructure, ...]] = {}
     for case in cases:
         yield Progress("Preparing")
         if stop.is_set():
             break
         keys.append(key := key_of(case.project))
+        analysis = analyse(case.project, analysis, advice=False)
+        sections[key] = analysis.sections
         if store is not None and (member := store.load(key)) is not None:
-            members[key] = member
+            members[key] = _with_sections(member, sections[key])
         else:
-            analysis = analyse(case.project, analysis, advice=False)
-            target, sections = analysis.required_target(), analysis.sections
-            tasks[key] = MemberTask(
-                target, case.project.settings, sections, properties, analysis.fits
-            )
+            target, settings = analysis.required_target(), case.project.settings
+            tasks[key] = MemberTask(target, settings, sections[key], properties, analysis.fits)
 
     total = len(members) + len(tasks)
     with closing((executor or LocalExecutor()).run({} if stop.is_set() else tasks)) as events:
         for event in events:
             if isinstance(event, Finished):
-                members[event.key] = event.value
+                members[event.key] = _with_sections(event.value, sections[event.key])
                 if store is not None:
                     store.save(event.key, event.value)
                 stage = f"{len(members)} of {total} done"
-                yield MemberDone(stage, len(members) / total, member=event.value)
+                yield MemberDone(stage, len(members) / total, member=members[event.key])
             else:
                 done = (len(members) + (event.done or 0)) / total
                 stage = f"{len(members)} of {total} done: {event.stage}"
@@ -84,3 +85,7 @@ def run_batch(
         for key, case in zip(keys, cases, strict=False)
         if key in members
     )
+
+
+def _with_sections(member: Member, sections: tuple[Microstructure, ...]) -> Member:
+    return replace(member, result=replace(member.result, sections=sections))

@@ -8,7 +8,8 @@ from typing import Any
 from annealith.batch.members import Member
 from annealith.export.tables import axis_names, save_table
 from annealith.project.analysis import Analysis
-from annealith.project.validating import validate_results
+from annealith.project.specimen import Specimen
+from annealith.project.validating import validate_specimens
 from annealith.properties.table import Estimate, PropertyRow, property_table
 from annealith.structure.lattice import Lattice
 from annealith.support.files import PathLike
@@ -43,7 +44,9 @@ def summarise(
     curves = {"s2": Curves(r=first.r, source=first.target_s2, result=mean, spread=spread)}
     is_wide = min(first.volume.shape) >= _NARROWEST_TO_VALIDATE
     if validate and is_wide and first.settings.lattice == Lattice.SQUARE:
-        validation = yield from validate_results(analysis, results)
+        validation = yield from validate_specimens(
+            analysis, [Specimen("Member", r) for r in results]
+        )
         found = {row.key: row.curves for row in validation.rows if row.curves is not None}
         curves = found | curves
     return Summary(tuple(members), curves, _rows(members))

@@ -8,7 +8,8 @@ import numpy as np
 
 from annealith.export.cells import polygons
 from annealith.export.disk import require_disk
-from annealith.export.voxels import Voxels, slabs
+from annealith.export.slabs import slabs
+from annealith.structure.microstructure import Microstructure
 from annealith.support.arrays import Array, IntArray
 from annealith.support.errors import InputError
 from annealith.support.files import atomic_write
@@ -26,12 +27,12 @@ _HEXAGON_HALVES = [[0, 1, 2, 3], [3, 4, 5, 0]]
 class _Grid:
     """One brick or square for each voxel, numbered in array order and made a part at a time."""
 
-    def __init__(self, voxels: Voxels) -> None:
-        self.spacing = voxels.spacing
-        self.shape = voxels.phase.shape
+    def __init__(self, structure: Microstructure) -> None:
+        self.spacing = structure.spacing
+        self.shape = structure.shape
         self.node_shape = tuple(side + 1 for side in self.shape)
         self.node_count = math.prod(self.node_shape)
-        self.in_phase = voxels.phase.ravel()
+        self.in_phase = structure.phase.ravel()
 
     def nodes(self, indices: IntArray) -> Array:
         return np.column_stack(np.unravel_index(indices, self.node_shape)[::-1]) * self.spacing
@@ -55,11 +56,11 @@ class _Grid:
 class _Honeycomb:
     """Two quadrilaterals for each hexagon of the triangular lattice."""
 
-    def __init__(self, voxels: Voxels) -> None:
-        self.points, hexagons = polygons(voxels)
+    def __init__(self, structure: Microstructure) -> None:
+        self.points, hexagons = polygons(structure)
         self.halves = hexagons[:, _HEXAGON_HALVES].reshape(-1, 4)
         self.node_count = len(self.points)
-        self.in_phase = np.repeat(voxels.phase.ravel(), 2)
+        self.in_phase = np.repeat(structure.phase.ravel(), 2)
 
     def nodes(self, indices: IntArray) -> Array:
         return self.points[indices]
@@ -71,17 +72,17 @@ class _Honeycomb:
         return {}
 
 
-def write_abaqus(voxels: Voxels, path: Path) -> Job[None]:
+def write_abaqus(structure: Microstructure, path: Path) -> Job[None]:
     """C3D8 or CPS4 elements in the sets PHASE and OTHER, and a node set for each box face."""
-    if math.prod(side + 1 for side in voxels.phase.shape) > _LARGEST_LABEL:
+    if math.prod(side + 1 for side in structure.shape) > _LARGEST_LABEL:
         raise InputError(f"The mesh would have more than the {_LARGEST_LABEL:,} nodes of Abaqus.")
-    require_disk(voxels.phase.size * _BYTES_PER_ELEMENT * (1 + voxels.triangular), path)
-    mesh = _Honeycomb(voxels) if voxels.triangular else _Grid(voxels)
-    kind = "C3D8" if voxels.phase.ndim == 3 else "CPS4"
+    require_disk(structure.labels.size * _BYTES_PER_ELEMENT * (1 + structure.triangular), path)
+    mesh = _Honeycomb(structure) if structure.triangular else _Grid(structure)
+    kind = "C3D8" if structure.ndim == 3 else "CPS4"
     total = mesh.node_count + len(mesh.in_phase)
     written = 0
     with atomic_write(path) as temporary, temporary.open("w", encoding="ascii") as file:
-        file.write(f"*HEADING\nAnnealith microstructure, lengths in {voxels.unit}\n*NODE\n")
+        file.write(f"*HEADING\nAnnealith microstructure, lengths in {structure.unit}\n*NODE\n")
         for part in slabs(mesh.node_count, 1, items=_LINES_AT_ONCE):
             yield Progress("Writing nodes", written / total)
             indices = np.arange(part.start, part.stop)

@@ -8,8 +8,9 @@ import numpy as np
 
 from annealith.export.disk import require_disk
 from annealith.export.hexagons import PIXELS_ACROSS, PIXELS_DOWN, draw_rectangle
-from annealith.export.voxels import Voxels, slabs
+from annealith.export.slabs import slabs
 from annealith.structure.lattice import ROW_SPACING
+from annealith.structure.microstructure import Microstructure
 from annealith.support.arrays import Array, BoolArray
 from annealith.support.errors import InputError
 from annealith.support.files import atomic_write, check_writable
@@ -20,18 +21,18 @@ WHITE = 255
 RESAMPLED = "Triangular lattice: hexagons drawn on pixels, the rhombus wrapped into a rectangle"
 
 
-def write_tiff(voxels: Voxels, path: Path) -> Job[None]:
+def write_tiff(structure: Microstructure, path: Path) -> Job[None]:
     """An ImageJ stack. Past 4 GB it is ImageJ's own contiguous form, with a single directory."""
     import tifffile
 
-    grid, spacing = _on_grid(voxels, path)
+    grid, spacing = _on_grid(structure, path)
     planes = grid.reshape(-1, *grid.shape[-2:])
     metadata: dict[str, object] = {"axes": "ZYX"[-grid.ndim :]}
-    if voxels.pixel_size_um is not None:
+    if structure.pixel_size_um is not None:
         metadata["unit"] = "micron"
         if grid.ndim == 3:
             metadata["spacing"] = spacing[2]
-    if voxels.triangular:
+    if structure.triangular:
         metadata["Info"] = RESAMPLED
     yield Progress("Writing the TIFF stack")
     with atomic_write(path) as temporary, warnings.catch_warnings():
@@ -48,16 +49,16 @@ def write_tiff(voxels: Voxels, path: Path) -> Job[None]:
         )
 
 
-def write_npy(voxels: Voxels, path: Path) -> Job[None]:
+def write_npy(structure: Microstructure, path: Path) -> Job[None]:
     """The array itself as 0 and 1; on the triangular lattice, one entry for each site."""
-    require_disk(voxels.phase.size, path)
-    header = {"descr": "|u1", "fortran_order": False, "shape": voxels.phase.shape}
+    require_disk(structure.labels.size, path)
+    header = {"descr": "|u1", "fortran_order": False, "shape": structure.shape}
     with atomic_write(path) as temporary, temporary.open("wb") as file:
         np.lib.format.write_array_header_1_0(file, header)
-        yield from write_bytes(file, voxels.phase, 1)
+        yield from write_bytes(file, structure.phase, 1)
 
 
-def write_metaimage(voxels: Voxels, path: Path) -> Job[None]:
+def write_metaimage(structure: Microstructure, path: Path) -> Job[None]:
     """Bare bytes in NAME.raw, and their shape and scale in NAME.mhd."""
     header_path = path if path.suffix.lower() == ".mhd" else path.with_suffix(".mhd")
     data_path = path if path.suffix.lower() == ".raw" else path.with_suffix(".raw")
@@ -68,8 +69,8 @@ def write_metaimage(voxels: Voxels, path: Path) -> Job[None]:
     companion = data_path if path == header_path else header_path
     if companion.exists() and not path.exists():
         raise InputError(f"Saving {path.name} would replace {companion.name}; choose another name.")
-    grid, spacing = _on_grid(voxels, path)
-    comment = f"Lengths in {voxels.unit}" + (f". {RESAMPLED}" if voxels.triangular else "")
+    grid, spacing = _on_grid(structure, path)
+    comment = f"Lengths in {structure.unit}" + (f". {RESAMPLED}" if structure.triangular else "")
     fields = {
         "Comment": comment,
         "ObjectType": "Image",
@@ -99,13 +100,13 @@ def _as_bytes(phase: BoolArray, value: int) -> Array:
     return np.multiply(phase, np.uint8(value), dtype=np.uint8, order="C")
 
 
-def _on_grid(voxels: Voxels, path: Path) -> tuple[BoolArray, tuple[float, ...]]:
+def _on_grid(structure: Microstructure, path: Path) -> tuple[BoolArray, tuple[float, ...]]:
     """The phase on a rectangular grid that fits on the disk, and its spacing along x, y (and z)."""
-    step = voxels.spacing
-    if not voxels.triangular:
-        require_disk(voxels.phase.size, path)
-        return voxels.phase, (step,) * voxels.phase.ndim
-    pixels = voxels.phase.size * PIXELS_ACROSS * PIXELS_DOWN
+    step = structure.spacing
+    if not structure.triangular:
+        require_disk(structure.labels.size, path)
+        return structure.phase, (step,) * structure.ndim
+    pixels = structure.labels.size * PIXELS_ACROSS * PIXELS_DOWN
     require_memory(2 * pixels, "Drawing the hexagons")
     require_disk(pixels, path)
-    return draw_rectangle(voxels.phase), (step / PIXELS_ACROSS, step * ROW_SPACING / PIXELS_DOWN)
+    return draw_rectangle(structure.phase), (step / PIXELS_ACROSS, step * ROW_SPACING / PIXELS_DOWN)

@@ -10,6 +10,7 @@ import numpy as np
 
 from annealith.descriptors.correlation import Correlation
 from annealith.reconstruction.result import Reconstruction
+from annealith.structure.microstructure import Microstructure
 from annealith.support.arrays import FloatArray
 
 if TYPE_CHECKING:
@@ -59,6 +60,15 @@ def s2_chart(result: Reconstruction) -> Chart:
         Series("target", result.target_s2, SeriesRole.REFERENCE),
     )
     return _s2_over_distance("Two-point function", result.r, result.pixel_size_um, series)
+
+
+def measured_chart(structure: Microstructure) -> Chart:
+    """The S2 of a volume that had no target."""
+    from annealith.descriptors.two_point import measure_s2
+
+    found = measure_s2(structure.phase, masks=structure.mask)
+    series = (Series("measured", found.s2),)
+    return _s2_over_distance("Two-point function", found.r, structure.pixel_size_um, series)
 
 
 def target_chart(target: Target, measured: Correlation | None, reach: int) -> Chart:

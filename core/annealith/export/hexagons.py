@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from annealith.export.voxels import slabs
+from annealith.export.slabs import slabs
 from annealith.structure.lattice import ROW_SPACING
 from annealith.support.arrays import Array, BoolArray, FloatArray, IntArray, Shape
 

@@ -1,9 +1,8 @@
-"""A one-file HTML report of a reconstruction."""
+"""A one-file HTML report of a volume."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 
-import numpy as np
 from matplotlib.figure import Figure
 
 from annealith import __version__
@@ -14,11 +13,10 @@ from annealith.export.pictures import length_text
 from annealith.export.plots import chart_figure, encode
 from annealith.export.sections import box_figure, slices_figure
 from annealith.export.tables import axis_names
-from annealith.export.voxels import as_voxels
-from annealith.image.segmented import Segmentation
 from annealith.properties.results import Properties
-from annealith.properties.table import PropertyRow, property_table
+from annealith.properties.table import PropertyRow, property_notes, property_table
 from annealith.reconstruction.result import Reconstruction
+from annealith.structure.microstructure import Microstructure
 from annealith.support.files import PathLike, atomic_write
 from annealith.support.jobs import Job, Progress
 from annealith.validation.verdicts import Validation
@@ -32,46 +30,48 @@ _CAVEAT = (
 
 
 def write_report(
-    result: Reconstruction,
+    structure: Microstructure,
     path: PathLike,
     *,
     title: str,
-    source: Segmentation | None = None,
+    result: Reconstruction | None = None,
+    source: Microstructure | None = None,
     inputs: Facts = (),
     notes: Sequence[str] = (),
     validation: Validation | None = None,
-    properties: Properties | None = None,
+    properties: Sequence[Properties] = (),
 ) -> Job[None]:
-    """Write the report. ``inputs`` are (name, value) rows that say where the target came from."""
-    voxels = as_voxels(result)
+    """Write the report of ``structure``, which the run ``result`` made if there was one.
+
+    ``inputs`` are (name, value) rows that say where the target came from. Several ``properties``
+    are those of an ensemble.
+    """
     yield Progress("Drawing the report", 0)
-    summary = table(_summary(result))
-    if result.volume.ndim == 3:
-        box = _picture(box_figure(voxels), "Three faces of the box")
+    summary = table([*_geometry(structure), *(_outcome(result) if result else ())])
+    if structure.ndim == 3:
+        box = _picture(box_figure(structure), "Three faces of the box")
         summary = element("div", box, summary, css="beside")
+    made, name = ("reconstructed", "Reconstruction") if result else ("measured", "Volume")
     parts = [
         element("h1", title),
-        element("p", f"Microstructure reconstructed by Annealith {__version__}", css="muted"),
+        element("p", f"Microstructure {made} by Annealith {__version__}", css="muted"),
         summary,
-        _picture(slices_figure(voxels, source), "Slices; the phase of interest is amber"),
+        _picture(slices_figure(structure, source, name), "Slices; the phase of interest is amber"),
         element("p", "The phase of interest is amber.", css="muted"),
-        element("h2", "Notes"),
-        bullets(list(dict.fromkeys([*result.notes, *notes, _CAVEAT]))),
     ]
+    if remarks := list(dict.fromkeys([*result.notes, *notes, _CAVEAT] if result else notes)):
+        parts += [element("h2", "Notes"), bullets(remarks)]
     yield Progress("Drawing the report", 0.3)
-    curves = chart_figure([s2_chart(result), energy_chart(result)])
-    parts += [element("h2", "Match to the target"), _picture(curves, "S2 and the energy")]
+    if result is not None:
+        curves = chart_figure([s2_chart(result), energy_chart(result)])
+        parts += [element("h2", "Match to the target"), _picture(curves, "S2 and the energy")]
     yield Progress("Drawing the report", 0.6)
     if validation is not None:
         parts += _validation(validation)
-    if properties is not None:
-        rows = [(row.name, _values(row), row.unit) for row in property_table([properties])]
-        parts += [
-            element("h2", "Properties"),
-            table(rows, ("Property", "Value", "Unit")),
-            bullets(properties.notes),
-        ]
-    parts += [element("h2", "Settings of the run"), table(_settings(result))]
+    if properties:
+        parts += _properties(properties)
+    if result is not None:
+        parts += [element("h2", "Settings of the run"), table(_settings(result))]
     if inputs:
         parts += [element("h2", "Source, as the project now has it"), table(inputs)]
     with atomic_write(path) as temporary:
@@ -95,14 +95,16 @@ def _picture(figure: Figure, description: str) -> Html:
     return picture(encode(figure, ".png"), description)
 
 
-def _summary(result: Reconstruction) -> Iterator[tuple[str, str]]:
-    volume, size = result.volume, result.pixel_size_um
-    order = ", ".join(axis_names(volume.ndim))
-    yield f"Size ({order})", " × ".join(map(str, volume.shape))
+def _geometry(structure: Microstructure) -> Iterator[tuple[str, str]]:
+    shape, size = structure.shape, structure.pixel_size_um
+    yield f"Size ({', '.join(axis_names(structure.ndim))})", " × ".join(map(str, shape))
     if size is not None:
-        yield "Physical size", " × ".join(length_text(side, size) for side in volume.shape)
+        yield "Physical size", " × ".join(length_text(side, size) for side in shape)
     yield "Pixel size", "unknown" if size is None else f"{size:.6g} µm"
-    yield "Volume fraction", f"{np.count_nonzero(volume) / volume.size:.4f}"
+    yield "Volume fraction", f"{structure.volume_fraction:.4f}"
+
+
+def _outcome(result: Reconstruction) -> Iterator[tuple[str, str]]:
     yield "Energy", f"{result.energy:.2e}"
     yield "Lowest possible energy", f"{result.energy_floor:.2e}" if result.energy_floor else "0"
     yield "Stopped because", result.stop_reason.explanation
@@ -119,6 +121,8 @@ def _settings(result: Reconstruction) -> Facts:
 
 def _validation(validation: Validation) -> list[Html]:
     parts = [element("h2", "Validation"), element("p", validation.summary)]
+    if validation.members > 1:
+        parts.append(element("p", f"The values are means over {validation.members} seeds."))
     rows = [
         (f"{row.name} ({row.unit})" if row.unit else row.name, row.verdict, row.sentence)
         for row in validation.rows
@@ -130,6 +134,14 @@ def _validation(validation: Validation) -> list[Html]:
     if charts := validation_charts(validation):
         parts.append(_picture(chart_figure(charts), "Descriptors measured on slices"))
     return parts
+
+
+def _properties(members: Sequence[Properties]) -> list[Html]:
+    parts = [element("h2", "Properties")]
+    if len(members) > 1:
+        parts.append(element("p", f"Mean ± standard deviation over {len(members)} seeds."))
+    rows = [(row.name, _values(row), row.unit) for row in property_table(members)]
+    return [*parts, table(rows, ("Property", "Value", "Unit")), bullets(property_notes(members))]
 
 
 def _values(row: PropertyRow) -> str:

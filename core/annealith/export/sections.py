@@ -11,8 +11,7 @@ from matplotlib.transforms import Affine2D
 
 from annealith.export.hexagons import OUTSIDE
 from annealith.export.pictures import OTHER_COLOUR, PHASE_COLOUR, draw, scale_bar, true_size
-from annealith.export.voxels import Voxels
-from annealith.image.segmented import Segmentation
+from annealith.structure.microstructure import Microstructure
 from annealith.support.arrays import Array
 
 _COLOURS = to_rgba_array([OTHER_COLOUR, PHASE_COLOUR, "white"])
@@ -22,23 +21,27 @@ _MOST_PIXELS = 900
 _ISOMETRIC = np.array([(-math.sqrt(3) / 2, -0.5), (math.sqrt(3) / 2, -0.5), (0, 1)])
 
 
-def slices_figure(voxels: Voxels, source: Segmentation | None = None) -> Figure:
+def slices_figure(
+    structure: Microstructure, source: Microstructure | None = None, name: str = "Reconstruction"
+) -> Figure:
     """The middle slice across each axis, after as much of the source as fits at the same scale."""
-    volume = voxels.phase
-    cuts = {"Reconstruction": volume}
+    volume = structure.phase
+    cuts = {name: volume}
     if volume.ndim == 3:
         cuts = {
-            f"Reconstruction, {plane}": np.moveaxis(volume, axis, 0)[volume.shape[axis] // 2]
+            f"{name}, {plane}": np.moveaxis(volume, axis, 0)[volume.shape[axis] // 2]
             for axis, plane in enumerate(("xy", "xz", "yz"))
         }
-    height, width = np.max([true_size(cut.shape, voxels.lattice) for cut in cuts.values()], axis=0)
+    height, width = np.max(
+        [true_size(cut.shape, structure.lattice) for cut in cuts.values()], axis=0
+    )
     scale = _MOST_PIXELS / max(height, width)
     panels = [
-        (title, draw(cut, scale, voxels.lattice), true_size(cut.shape, voxels.lattice))
+        (title, draw(cut, scale, structure.lattice), true_size(cut.shape, structure.lattice))
         for title, cut in cuts.items()
     ]
     if source is not None:
-        panels.insert(0, ("Source", *_source_panel(source, voxels, (height, width), scale)))
+        panels.insert(0, ("Source", *_source_panel(source, structure, (height, width), scale)))
     inches = _WIDTH_INCHES / max(len(panels), 2)
     tall = inches * min(max(height / width, 0.2), 2) + 0.55
     figure = Figure((inches * len(panels), tall), layout="constrained")
@@ -48,13 +51,13 @@ def slices_figure(voxels: Voxels, source: Segmentation | None = None) -> Figure:
         axes.set(xlim=(0, width), ylim=(height, 0))
         axes.set_title(title, loc="left", fontsize=10)
         axes.set_axis_off()
-        _add_scale_bar(axes, width, voxels.pixel_size_um)
+        _add_scale_bar(axes, width, structure.pixel_size_um)
     return figure
 
 
-def box_figure(voxels: Voxels) -> Figure:
+def box_figure(structure: Microstructure) -> Figure:
     """Three faces of a 3D volume in isometric projection, with z up. It needs no OpenGL."""
-    volume = voxels.phase
+    volume = structure.phase
     sides = np.array(volume.shape[::-1])
     figure = Figure((4, 4))
     axes = figure.add_axes((0, 0, 1, 1), aspect="equal")
@@ -78,12 +81,12 @@ def box_figure(voxels: Voxels) -> Figure:
 
 
 def _source_panel(
-    source: Segmentation, voxels: Voxels, room: tuple[float, float], scale: float
+    source: Microstructure, structure: Microstructure, room: tuple[float, float], scale: float
 ) -> tuple[Array, tuple[float, float]]:
     """The middle of the source, and its size in the volume's pixels."""
     ratio = 1.0
-    if source.pixel_size_um and voxels.pixel_size_um:
-        ratio = source.pixel_size_um / voxels.pixel_size_um
+    if source.pixel_size_um and structure.pixel_size_um:
+        ratio = source.pixel_size_um / structure.pixel_size_um
     part: list[int | slice] = [side // 2 for side in source.phase.shape[:-2]]
     for side, wanted in zip(source.phase.shape[-2:], room, strict=True):
         shown = min(side, math.ceil(wanted / ratio))

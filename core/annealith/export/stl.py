@@ -7,8 +7,9 @@ import numpy as np
 
 from annealith.export.cells import polygons
 from annealith.export.disk import require_disk
+from annealith.export.slabs import slabs
 from annealith.export.surface import exposed_faces, surface_slabs
-from annealith.export.voxels import Voxels, slabs
+from annealith.structure.microstructure import Microstructure
 from annealith.support.arrays import Array, FloatArray
 from annealith.support.errors import InputError
 from annealith.support.files import atomic_write
@@ -23,20 +24,20 @@ _SQUARE_NEIGHBOURS = [(-1, 0), (0, 1), (1, 0), (0, -1)]
 _HEXAGON_NEIGHBOURS = [(-1, 1), (0, 1), (1, 0), (1, -1), (0, -1), (-1, 0)]
 
 
-def write_stl(voxels: Voxels, path: Path) -> Job[None]:
+def write_stl(structure: Microstructure, path: Path) -> Job[None]:
     """Every edge belongs to exactly two triangles: voxels that share no face are kept apart."""
     yield Progress("Measuring the surface")
-    expected = _expected_triangles(voxels)
+    expected = _expected_triangles(structure)
     if expected == 0:
         raise InputError("The phase is empty, so it has no surface to save.")
     if expected > _MOST_TRIANGLES:
         raise InputError(f"The surface has about {expected:,} triangles, too many for an STL file.")
     require_disk(expected * _RECORD.itemsize, path)
-    header = f"Annealith microstructure, lengths in {voxels.unit}".encode("ascii")
+    header = f"Annealith microstructure, lengths in {structure.unit}".encode("ascii")
     count = 0
     with atomic_write(path) as temporary, temporary.open("wb") as file:
         file.write(header.ljust(_HEADER_BYTES + 4))
-        for done, corners in (_extruded if voxels.phase.ndim == 2 else _marched)(voxels):
+        for done, corners in (_extruded if structure.ndim == 2 else _marched)(structure):
             file.write(_records(corners).tobytes())
             count += len(corners)
             yield Progress("Writing the surface", done)
@@ -44,24 +45,24 @@ def write_stl(voxels: Voxels, path: Path) -> Job[None]:
         file.write(count.to_bytes(4, "little"))
 
 
-def _expected_triangles(voxels: Voxels) -> int:
-    walls = 2 * exposed_faces(voxels.phase)
-    if voxels.phase.ndim == 3:
+def _expected_triangles(structure: Microstructure) -> int:
+    walls = 2 * exposed_faces(structure.phase)
+    if structure.ndim == 3:
         return walls
-    pixels = int(np.count_nonzero(voxels.phase))
-    return 8 * pixels + 2 * walls if voxels.triangular else 4 * pixels + walls
+    pixels = int(np.count_nonzero(structure.phase))
+    return 8 * pixels + 2 * walls if structure.triangular else 4 * pixels + walls
 
 
-def _marched(voxels: Voxels) -> Iterator[tuple[float, FloatArray]]:
-    for done, vertices, triangles in surface_slabs(voxels.phase):
-        yield done, (vertices * voxels.spacing)[triangles]
+def _marched(structure: Microstructure) -> Iterator[tuple[float, FloatArray]]:
+    for done, vertices, triangles in surface_slabs(structure.phase):
+        yield done, (vertices * structure.spacing)[triangles]
 
 
-def _extruded(voxels: Voxels) -> Iterator[tuple[float, FloatArray]]:
-    points, cells = polygons(voxels)
-    cells = cells[voxels.phase.ravel()]
-    neighbours = np.array(_HEXAGON_NEIGHBOURS if voxels.triangular else _SQUARE_NEIGHBOURS)
-    padded = np.pad(voxels.phase, 1)
+def _extruded(structure: Microstructure) -> Iterator[tuple[float, FloatArray]]:
+    points, cells = polygons(structure)
+    cells = cells[structure.phase.ravel()]
+    neighbours = np.array(_HEXAGON_NEIGHBOURS if structure.triangular else _SQUARE_NEIGHBOURS)
+    padded = np.pad(structure.phase, 1)
     sites = np.argwhere(padded)
     users = np.bincount(cells.ravel())
     sides = len(neighbours)
@@ -73,7 +74,7 @@ def _extruded(voxels: Voxels) -> Iterator[tuple[float, FloatArray]]:
         # Where two squares touch only at a corner, each draws its own corner back a little.
         pinched = exposed & np.roll(exposed, 1, axis=1) & (users[cells[part]] > 1)
         outline += pinched[..., None] * _PINCH_GAP * (outline.mean(1, keepdims=True) - outline)
-        low, high = (np.insert(outline, 2, z, axis=2) for z in (0, voxels.spacing))
+        low, high = (np.insert(outline, 2, z, axis=2) for z in (0, structure.spacing))
         next_low, next_high = (np.roll(ring, -1, axis=1) for ring in (low, high))
         triangles = [
             high[:, fan].reshape(-1, 3, 3),

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from annealith.export.voxels import slabs
+from annealith.export.slabs import slabs
 from annealith.support.arrays import Array, BoolArray, FloatArray, IntArray
 
 # At exactly one half, voxels that share only an edge would be neither joined nor apart.

@@ -6,7 +6,8 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from annealith.export.charts import PIXELS_LABEL, Chart
-from annealith.properties.table import PropertyRow
+from annealith.properties.results import Properties
+from annealith.properties.table import property_table
 from annealith.support.files import PathLike, atomic_write
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
@@ -25,13 +26,17 @@ def save_curves(charts: Sequence[Chart], path: PathLike) -> None:
     save_table([header, *np.column_stack(columns).tolist()], path)
 
 
-def save_properties(rows: Sequence[PropertyRow], path: PathLike) -> None:
-    """One line for each value; a property of the whole volume names no axis."""
-    lines: list[Sequence[object]] = [("property", "axis", "value", "unit")]
-    for row in rows:
-        named = zip(axis_names(len(row.values)), row.values, strict=True)
-        lines += [(row.name, axis, value.mean, row.unit) for axis, value in named]
-    save_table(lines, path)
+def save_properties(members: Sequence[Properties], path: PathLike) -> None:
+    """One line for each value; a property of the whole volume names no axis.
+
+    For several members the value is their mean, followed by their spread and their number.
+    """
+    columns = 6 if len(members) > 1 else 4
+    lines: list[Sequence[object]] = [("property", "axis", "value", "unit", "spread", "seeds")]
+    for row in property_table(members):
+        for axis, value in zip(axis_names(len(row.values)), row.values, strict=True):
+            lines.append((row.name, axis, value.mean, row.unit, value.spread, len(members)))
+    save_table((line[:columns] for line in lines), path)
 
 
 def axis_names(count: int) -> Sequence[str]:

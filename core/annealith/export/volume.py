@@ -4,18 +4,16 @@ A new format is a writer and one row of ``VOLUME_FORMATS``; the window and comma
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from annealith.export.abaqus import write_abaqus
 from annealith.export.arrays import write_metaimage, write_npy, write_tiff
 from annealith.export.png import write_png
 from annealith.export.stl import write_stl
-from annealith.export.voxels import Voxels, as_voxels
 from annealith.export.vtk import write_vtk
-from annealith.reconstruction.result import Reconstruction
 from annealith.structure.lattice import Lattice
-from annealith.support.arrays import Array
+from annealith.structure.microstructure import Microstructure, StructureLike, as_structure
 from annealith.support.errors import InputError
 from annealith.support.files import PathLike, check_writable
 from annealith.support.jobs import Job, finish
@@ -29,7 +27,7 @@ class VolumeFormat:
 
     title: str
     suffixes: tuple[str, ...]
-    write: Callable[[Voxels, Path], Job[None]]
+    write: Callable[[Microstructure, Path], Job[None]]
     description: str
     dimensions: tuple[int, ...] = (2, 3)
 
@@ -72,22 +70,40 @@ def check_volume_path(path: PathLike, *, ndim: int | None = None) -> VolumeForma
     raise InputError(f"Cannot save {what} as {path.name}: the name must end in one of {suffixes}.")
 
 
-def write_volume(voxels: Voxels, path: PathLike) -> Job[None]:
+def write_volume(structure: Microstructure, path: PathLike) -> Job[None]:
     """Save with progress. Closing the job early leaves ``path`` as it was."""
-    yield from check_volume_path(path, ndim=voxels.phase.ndim).write(voxels, Path(path))
+    yield from check_volume_path(path, ndim=structure.ndim).write(structure, Path(path))
 
 
 def save_volume(
-    volume: Array | Reconstruction,
+    volume: StructureLike,
     path: PathLike,
     *,
     pixel_size_um: float | None = None,
     lattice: Lattice | None = None,
 ) -> None:
-    """Save a result, or a 2D or 3D array that is non-zero in the phase, atomically.
+    """Save a volume atomically, in the format that the suffix asks for.
 
-    The suffix chooses the format: .tif, .npy, .mhd (with .raw), .vtk, .stl, .inp or, in 2D, .png.
-    A result brings its own pixel size and lattice. Lengths are in micrometres if the pixel
-    size is known, else in voxels.
+    Lengths are in micrometres if the pixel size is known, else in voxels. x runs along the
+    columns, y along the rows and z along the planes.
+
+    Parameters
+    ----------
+    volume : Specimen, Reconstruction, Microstructure or array, shape (z, y, x) or (y, x)
+        In a bare array, non-zero is the phase.
+    path : str or path
+        Ends in .tif, .npy, .mhd (with .raw), .vtk, .stl, .inp or, in 2D, .png.
+    pixel_size_um : float, optional
+        Micrometres a voxel; by default the volume's own.
+    lattice : Lattice, optional
+        By default the volume's own; that of a bare array is square.
+
+    Raises
+    ------
+    InputError
+        If the format cannot hold the volume, or the file cannot be written.
     """
-    finish(write_volume(as_voxels(volume, pixel_size_um=pixel_size_um, lattice=lattice), path))
+    structure = as_structure(volume)
+    if pixel_size_um is not None:
+        structure = replace(structure, pixel_size_um=pixel_size_um)
+    finish(write_volume(replace(structure, lattice=lattice or structure.lattice), path))

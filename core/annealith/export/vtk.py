@@ -8,7 +8,7 @@ import numpy as np
 from annealith.export.arrays import write_bytes
 from annealith.export.cells import polygons
 from annealith.export.disk import require_disk
-from annealith.export.voxels import Voxels
+from annealith.structure.microstructure import Microstructure
 from annealith.support.files import atomic_write
 from annealith.support.jobs import Job, Progress
 
@@ -16,48 +16,48 @@ _POLYGON = 7
 _BYTES_PER_HEXAGON = 112
 
 
-def write_vtk(voxels: Voxels, path: Path) -> Job[None]:
+def write_vtk(structure: Microstructure, path: Path) -> Job[None]:
     """A uniform grid, or hexagons on the triangular lattice. The cell array ``phase`` is 0 or 1."""
-    require_disk(voxels.phase.size * (_BYTES_PER_HEXAGON if voxels.triangular else 1), path)
+    require_disk(structure.labels.size * (_BYTES_PER_HEXAGON if structure.triangular else 1), path)
     with atomic_write(path) as temporary, temporary.open("wb") as file:
-        yield from (_write_hexagons if voxels.triangular else _write_grid)(file, voxels)
+        yield from (_write_hexagons if structure.triangular else _write_grid)(file, structure)
 
 
-def _write_grid(file: BinaryIO, voxels: Voxels) -> Job[None]:
-    x, y, z = [*(side + 1 for side in reversed(voxels.phase.shape)), 1][:3]
-    step = f"{voxels.spacing:.12g}"
+def _write_grid(file: BinaryIO, structure: Microstructure) -> Job[None]:
+    x, y, z = [*(side + 1 for side in reversed(structure.shape)), 1][:3]
+    step = f"{structure.spacing:.12g}"
     lines = [
-        _preamble(voxels, "3.0", "STRUCTURED_POINTS"),
+        _preamble(structure, "3.0", "STRUCTURED_POINTS"),
         f"DIMENSIONS {x} {y} {z}",
         "ORIGIN 0 0 0",
         f"SPACING {step} {step} {step}",
-        _phase_heading(voxels, "unsigned_char"),
+        _phase_heading(structure, "unsigned_char"),
     ]
     file.write("".join(f"{line}\n" for line in lines).encode("ascii"))
-    yield from write_bytes(file, voxels.phase, 1)
+    yield from write_bytes(file, structure.phase, 1)
     file.write(b"\n")
 
 
-def _write_hexagons(file: BinaryIO, voxels: Voxels) -> Job[None]:
-    points, cells = polygons(voxels)
+def _write_hexagons(file: BinaryIO, structure: Microstructure) -> Job[None]:
+    points, cells = polygons(structure)
     offsets = np.arange(len(cells) + 1) * cells.shape[1]
     # meshio reads the data of polygons only in this version, and misreads its small integers.
-    preamble = _preamble(voxels, "5.1", "UNSTRUCTURED_GRID")
+    preamble = _preamble(structure, "5.1", "UNSTRUCTURED_GRID")
     for heading, values, kind in [
         (f"{preamble}\nPOINTS {len(points)} double", np.insert(points, 2, 0, axis=1), ">f8"),
         (f"CELLS {len(offsets)} {cells.size}\nOFFSETS vtktypeint64", offsets, ">i8"),
         ("CONNECTIVITY vtktypeint64", cells, ">i8"),
         (f"CELL_TYPES {len(cells)}", np.full(len(cells), _POLYGON), ">i4"),
-        (_phase_heading(voxels, "float"), voxels.phase, ">f4"),
+        (_phase_heading(structure, "float"), structure.phase, ">f4"),
     ]:
         yield Progress("Writing hexagons")
         file.writelines([heading.encode("ascii"), b"\n", values.astype(kind).tobytes(), b"\n"])
 
 
-def _preamble(voxels: Voxels, version: str, dataset: str) -> str:
-    title = f"Annealith microstructure, lengths in {voxels.unit}"
+def _preamble(structure: Microstructure, version: str, dataset: str) -> str:
+    title = f"Annealith microstructure, lengths in {structure.unit}"
     return f"# vtk DataFile Version {version}\n{title}\nBINARY\nDATASET {dataset}"
 
 
-def _phase_heading(voxels: Voxels, kind: str) -> str:
-    return f"CELL_DATA {voxels.phase.size}\nSCALARS phase {kind} 1\nLOOKUP_TABLE default"
+def _phase_heading(structure: Microstructure, kind: str) -> str:
+    return f"CELL_DATA {structure.labels.size}\nSCALARS phase {kind} 1\nLOOKUP_TABLE default"

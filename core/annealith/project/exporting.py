@@ -13,34 +13,47 @@ from annealith.export import charts
 from annealith.export.animation import Recorder, write_animation
 from annealith.export.tables import save_curves, save_properties
 from annealith.export.volume import VOLUME_FORMATS, VolumeFormat, write_volume
-from annealith.export.voxels import as_voxels
 from annealith.project.analysis import Analysis, analyse
 from annealith.project.project import Project
 from annealith.project.replaying import replay
-from annealith.properties.table import property_table
+from annealith.project.specimen import Specimen, averaged_properties
+from annealith.properties.results import Properties
 from annealith.reconstruction.result import Reconstruction
-from annealith.structure.lattice import Lattice
 from annealith.support.errors import InputError
 from annealith.support.files import PathLike, check_writable
 from annealith.support.jobs import Job, Progress
 
 _CHART_SUFFIXES = (".csv", ".png", ".svg")
 _NO_RESULT = "There is no result yet: reconstruct first."
+_NO_RUN = "This volume was not reconstructed, so it has no run to show."
 
 
 @dataclass(frozen=True, eq=False)
-class Material:
-    """What is exported. An ``analysis``, even an old one, and a ``recording`` only save time."""
+class Subject:
+    """What is exported. An ``analysis``, even an old one, and a ``recording`` only save time.
+
+    With an ``ensemble``, the properties and the validation are means over its members.
+    """
 
     project: Project
-    result: Reconstruction | None
+    specimen: Specimen | None
     analysis: Analysis | None = None
     recording: Recorder | None = None
+    ensemble: tuple[Specimen, ...] = ()
+
+    @property
+    def properties(self) -> list[Properties]:
+        return averaged_properties(self.specimen, self.ensemble) if self.specimen else []
+
+    def required_specimen(self) -> Specimen:
+        if self.specimen is None:
+            raise InputError(_NO_RESULT)
+        return self.specimen
 
     def required_result(self) -> Reconstruction:
-        if self.result is None:
-            raise InputError(_NO_RESULT)
-        return self.result
+        if (result := self.required_specimen().result) is None:
+            raise InputError(_NO_RUN)
+        return result
 
     def analysed(self, *, advice: bool = False) -> Analysis:
         return analyse(self.project, self.analysis, advice=advice)
@@ -52,15 +65,19 @@ class Group(StrEnum):
     STORY = "To show others"
 
 
-def _needs_result(material: Material) -> str:
-    return _NO_RESULT if material.result is None else ""
+def _needs_specimen(subject: Subject) -> str:
+    return _NO_RESULT if subject.specimen is None else ""
+
+
+def _needs_run(subject: Subject) -> str:
+    return _NO_RUN if subject.specimen and not subject.specimen.result else _needs_specimen(subject)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Export:
     """One thing to take away. ``aliases`` are other spellings of its ``suffixes``.
 
-    ``obstacle`` says at once why it cannot be made from some material, or is empty.
+    ``obstacle`` says at once why it cannot be made from some subject, or is empty.
     """
 
     name: str
@@ -68,12 +85,12 @@ class Export:
     description: str
     group: Group
     suffixes: tuple[str, ...]
-    write: Callable[[Material, Path], Job[None]]
+    write: Callable[[Subject, Path], Job[None]]
     aliases: tuple[str, ...] = ()
-    obstacle: Callable[[Material], str] = _needs_result
+    obstacle: Callable[[Subject], str] = _needs_specimen
 
 
-def find_export(material: Material, path: PathLike, name: str | None = None) -> Export:
+def find_export(subject: Subject, path: PathLike, name: str | None = None) -> Export:
     """The export of that name, or else the first that can be saved with the path's suffix."""
     path = Path(path)
     named = [each for each in EXPORTS if name in (None, each.name)]
@@ -84,43 +101,47 @@ def find_export(material: Material, path: PathLike, name: str | None = None) -> 
         suffixes = ", ".join(dict.fromkeys(suffix for each in named for suffix in each.suffixes))
         raise InputError(f"Cannot export to {path.name}: the name must end in one of {suffixes}.")
     for export in fitting:
-        if not export.obstacle(material):
+        if not export.obstacle(subject):
             return export
-    raise InputError(fitting[0].obstacle(material))
+    raise InputError(fitting[0].obstacle(subject))
 
 
-def export_project(material: Material, path: PathLike, name: str | None = None) -> Job[Export]:
+def export_project(subject: Subject, path: PathLike, name: str | None = None) -> Job[Export]:
     """Write the export that ``find_export`` picks, and return it."""
-    export = find_export(material, path, name)
+    export = find_export(subject, path, name)
     check_writable(path)
     yield Progress("Preparing")
-    yield from export.write(material, Path(path))
+    yield from export.write(subject, Path(path))
     return export
 
 
-def _write_volume(material: Material, path: Path) -> Job[None]:
-    return write_volume(as_voxels(material.required_result()), path)
+def _write_volume(subject: Subject, path: Path) -> Job[None]:
+    return write_volume(subject.required_specimen().structure, path)
 
 
-def _write_s2(material: Material, path: Path) -> Job[None]:
-    return _write_charts(path, charts.s2_chart(material.required_result()))
+def _write_s2(subject: Subject, path: Path) -> Job[None]:
+    specimen = subject.required_specimen()
+    result = specimen.result
+    chart = charts.s2_chart(result) if result else charts.measured_chart(specimen.structure)
+    return _write_charts(path, chart)
 
 
-def _write_energy(material: Material, path: Path) -> Job[None]:
-    return _write_charts(path, charts.energy_chart(material.required_result()))
+def _write_energy(subject: Subject, path: Path) -> Job[None]:
+    return _write_charts(path, charts.energy_chart(subject.required_result()))
 
 
-def _write_target(material: Material, path: Path) -> Job[None]:
-    analysis = material.analysed()
+def _write_target(subject: Subject, path: Path) -> Job[None]:
+    analysis = subject.analysed()
     target = analysis.required_target()
-    reach = target.shells(material.project.settings.shape).reach
+    reach = target.shells(subject.project.settings.shape).reach
     return _write_charts(path, charts.target_chart(target, analysis.correlation, reach))
 
 
-def _write_validation(material: Material, path: Path) -> Job[None]:
-    from annealith.project.validating import validate_results
+def _write_validation(subject: Subject, path: Path) -> Job[None]:
+    from annealith.project.validating import validate_specimens
 
-    validation = yield from validate_results(material.analysed(), [material.required_result()])
+    members = subject.ensemble or [subject.required_specimen()]
+    validation = yield from validate_specimens(subject.analysed(), members)
     yield from _write_charts(path, *charts.validation_charts(validation))
 
 
@@ -134,56 +155,59 @@ def _write_charts(path: Path, *shown: charts.Chart) -> Job[None]:
         save_figure(chart_figure(shown), path)
 
 
-def _write_slices(material: Material, path: Path) -> Job[None]:
+def _write_slices(subject: Subject, path: Path) -> Job[None]:
     from annealith.export.plots import save_figure
     from annealith.export.sections import slices_figure
+    from annealith.project.validating import source_sections
 
-    source = next(iter(material.analysed().segmentations), None)
+    specimen = subject.required_specimen()
+    source = next(iter(source_sections(specimen, subject.analysed())), None)
     yield Progress("Drawing the slices")
-    save_figure(slices_figure(as_voxels(material.required_result()), source), path)
+    name = "Reconstruction" if specimen.result else "Volume"
+    save_figure(slices_figure(specimen.structure, source, name), path)
 
 
-def _write_properties(material: Material, path: Path) -> Job[None]:
+def _write_properties(subject: Subject, path: Path) -> Job[None]:
     yield Progress("Writing the properties")
-    properties = material.project.properties_of(material.required_result())
-    save_properties(property_table([properties] if properties else []), path)
+    save_properties(subject.properties, path)
 
 
-def _write_animation(material: Material, path: Path) -> Job[None]:
-    result = material.required_result()
-    recording = material.recording or (yield from replay(material.analysed(), result))
+def _write_animation(subject: Subject, path: Path) -> Job[None]:
+    result = subject.required_result()
+    recording = subject.recording or (yield from replay(subject.analysed(), result))
     yield from write_animation(
         recording, path, pixel_size_um=result.pixel_size_um, lattice=result.settings.lattice
     )
 
 
-def _write_report(material: Material, path: Path) -> Job[None]:
-    from annealith.project.reporting import report_project
+def _write_report(subject: Subject, path: Path) -> Job[None]:
+    from annealith.project.reporting import report_specimen
 
-    return report_project(material.project, material.required_result(), path, material.analysis)
-
-
-def _needs_dimensions(dimensions: tuple[int, ...], material: Material) -> str:
-    if material.result is not None and material.result.volume.ndim not in dimensions:
-        return f"This format cannot hold a {material.result.volume.ndim}D result."
-    return _needs_result(material)
+    specimen = subject.required_specimen()
+    return report_specimen(subject.project, specimen, path, subject.analysis, subject.ensemble)
 
 
-def _needs_target(material: Material) -> str:
-    return "There is no target yet." if material.project.is_empty else ""
+def _needs_dimensions(dimensions: tuple[int, ...], subject: Subject) -> str:
+    if subject.specimen is not None and subject.specimen.structure.ndim not in dimensions:
+        return f"This format cannot hold a {subject.specimen.structure.ndim}D result."
+    return _needs_specimen(subject)
 
 
-def _needs_square_lattice(material: Material) -> str:
-    if material.result is not None and material.result.settings.lattice != Lattice.SQUARE:
+def _needs_target(subject: Subject) -> str:
+    return "There is no target yet." if subject.project.is_empty else ""
+
+
+def _needs_square_lattice(subject: Subject) -> str:
+    if subject.specimen is not None and subject.specimen.structure.triangular:
         return "This needs a result on the square lattice."
-    return _needs_result(material)
+    return _needs_specimen(subject)
 
 
-def _needs_properties(material: Material) -> str:
-    if material.result is not None and material.project.properties_of(material.result):
+def _needs_properties(subject: Subject) -> str:
+    if subject.properties:
         return ""
     missing = "The properties have not been computed: see Inspect, Properties."
-    return _needs_square_lattice(material) or missing
+    return _needs_square_lattice(subject) or missing
 
 
 def _volume_export(volume_format: VolumeFormat) -> Export:
@@ -203,7 +227,7 @@ _curves = partial(Export, group=Group.CURVES, suffixes=_CHART_SUFFIXES)
 
 EXPORTS = (
     *map(_volume_export, VOLUME_FORMATS),
-    _curves(name="s2", title="S2", description="The result's S2 and its target.", write=_write_s2),
+    _curves(name="s2", title="S2", description="The volume's S2 and its target.", write=_write_s2),
     _curves(
         name="target",
         title="Target",
@@ -216,6 +240,7 @@ EXPORTS = (
         title="Energy",
         description="The energy during the run, and its floor.",
         write=_write_energy,
+        obstacle=_needs_run,
     ),
     _curves(
         name="validation",
@@ -255,5 +280,6 @@ EXPORTS = (
         group=Group.STORY,
         suffixes=(".gif",),
         write=_write_animation,
+        obstacle=_needs_run,
     ),
 )

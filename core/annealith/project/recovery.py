@@ -10,24 +10,25 @@ import shutil
 import threading
 import time
 from contextlib import suppress
-from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 import platformdirs
 
 from annealith.annealing.progress import EnergyFloor, Frame, StopReason
-from annealith.project.archive import read_archive, write_archive
+from annealith.project.formats.kinds import AUTOSAVED_RUN, AUTOSAVED_WORK, FileKind, Work
 from annealith.project.project import Project
-from annealith.project.storage import check_project
+from annealith.project.specimen import Specimen
 from annealith.reconstruction.result import Reconstruction
 from annealith.support.errors import InputError
 from annealith.support.jobs import Job
 
 if TYPE_CHECKING:
     from filelock import BaseFileLock
+
+T = TypeVar("T")
 
 SECONDS_BETWEEN_RUN_SAVES = 5.0
 _LARGEST_SHARE_OF_A_RUN = 0.03
@@ -38,14 +39,6 @@ def home_folder() -> Path:
     """The user's own folder for Annealith: ``ANNEALITH_HOME``, or the system's usual place."""
     chosen = os.environ.get("ANNEALITH_HOME")
     return Path(chosen) if chosen else platformdirs.user_data_path("Annealith", appauthor=False)
-
-
-@dataclass(frozen=True, eq=False)
-class Work:
-    """A project, and the file that it was last saved in, if any."""
-
-    project: Project
-    path: str | None = None
 
 
 class Autosave:
@@ -59,7 +52,8 @@ class Autosave:
 
     def save_work(self, project: Project, path: Path | None = None) -> None:
         """Keep the present state. ``path`` is the project's own file, which is left alone."""
-        self._write(_WORK, Work(project, None if path is None else str(path.absolute())))
+        work = Work(project, None if path is None else str(path.absolute()))
+        self._write(_WORK, AUTOSAVED_WORK, work)
 
     def guard(
         self,
@@ -85,7 +79,8 @@ class Autosave:
                     with suppress(InputError), self._writing:
                         if not (self._folder / _WORK).exists():
                             self.save_work(project, path)
-                        self._write(_RUN, _as_result(progress, floor, project, pixel_size_um))
+                        result = _as_result(progress, floor, project, pixel_size_um)
+                        self._write(_RUN, AUTOSAVED_RUN, Specimen("Interrupted run", result))
                     rest = (time.monotonic() - started) / _LARGEST_SHARE_OF_A_RUN
                     due = time.monotonic() + max(SECONDS_BETWEEN_RUN_SAVES, rest)
                 yield progress
@@ -108,7 +103,7 @@ class Autosave:
                 _discard(self._folder, self._claim)
                 self._claim = None
 
-    def _write(self, name: str, value: object) -> None:
+    def _write(self, name: str, kind: FileKind[T], value: T) -> None:
         with self._writing:
             if self._closed:
                 return
@@ -120,7 +115,7 @@ class Autosave:
             except OSError as error:
                 reason = error.strerror or error
                 raise InputError(f"Cannot autosave in {self._folder.parent}: {reason}.") from error
-            write_archive(self._folder / name, "autosave", value)
+            kind.write(self._folder / name, value)
 
     def _remove(self, name: str) -> None:
         with self._writing, suppress(OSError):
@@ -138,13 +133,11 @@ class Recoverable:
 
     def load(self) -> Work:
         """The work. An interrupted run is its last result, from which a run can continue."""
-        work = read_archive(self._folder / _WORK, "autosave", Work)
+        work = AUTOSAVED_WORK.read(self._folder / _WORK)
         project = work.project
         if self.has_run:
             with suppress(InputError):  # the work is worth having without it
-                run = read_archive(self._folder / _RUN, "autosave", Reconstruction)
-                project = project.with_result(run)
-        check_project(project, "The unsaved work")
+                project = project.with_specimen(AUTOSAVED_RUN.read(self._folder / _RUN))
         return Work(project, work.path)
 
     def discard(self) -> None:

@@ -1,16 +1,16 @@
-"""Gathering what the report says about one result of a project."""
+"""Gathering what the report says about one specimen of a project."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from annealith.export.report import write_report
 from annealith.image.segmented import Segmentation
 from annealith.image.settings import SegmentationSettings
 from annealith.project.analysis import Analysis, analyse
 from annealith.project.project import Project, Source
-from annealith.project.validating import result_properties, validate_results
+from annealith.project.specimen import Specimen, averaged_properties
+from annealith.project.validating import source_sections, validate_specimens
 from annealith.properties.results import PropertyRequest
-from annealith.reconstruction.result import Reconstruction
-from annealith.structure.lattice import Lattice
+from annealith.properties.summary import compute_properties
 from annealith.support.arrays import shape_text
 from annealith.support.errors import InputError
 from annealith.support.files import PathLike
@@ -18,34 +18,42 @@ from annealith.support.jobs import Job
 from annealith.target.formula import format_model
 
 
-def report_project(
-    project: Project, result: Reconstruction, path: PathLike, previous: Analysis | None = None
+def report_specimen(
+    project: Project,
+    specimen: Specimen,
+    path: PathLike,
+    previous: Analysis | None = None,
+    ensemble: Sequence[Specimen] = (),
 ) -> Job[None]:
-    """Validate the result and write its report. A part that cannot be made becomes a note.
+    """Validate a specimen and write its report. A part that cannot be made becomes a note.
 
-    Transport takes long to solve, so it appears only if the project holds it already.
+    Transport takes long to solve, so it appears only if the specimen holds it already.
     """
     analysis, validation = Analysis(project=project), None
-    properties = project.properties_of(result)
+    properties = averaged_properties(specimen, ensemble)
     notes = []
     try:
         analysis = analyse(project, previous)
-        validation = yield from validate_results(analysis, [result])
+        validation = yield from validate_specimens(analysis, ensemble or [specimen])
     except InputError as error:
         notes.append(f"The result was not validated. {error}")
-    if properties is None and result.settings.lattice == Lattice.SQUARE:
+    if not properties and not specimen.structure.triangular:
         try:
-            properties = yield from result_properties(result, PropertyRequest(diffusivity=False))
+            geometry = PropertyRequest(diffusivity=False)
+            properties = [(yield from compute_properties(specimen, geometry))]
             notes.append("Transport properties were not computed; only the geometry is described.")
         except InputError as error:
             notes.append(f"The properties were not computed. {error}")
+    # The project's images say nothing about a volume that was added beside them.
+    is_related = specimen.result is not None or specimen.stack is not None
     yield from write_report(
-        result,
+        specimen.structure,
         path,
-        title=project.name,
-        source=next(iter(analysis.segmentations), None),
-        inputs=list(_inputs(analysis)),
-        notes=[*analysis.warnings, *analysis.notes, *notes],
+        title=project.name if len(project.specimens) < 2 else f"{project.name}: {specimen.name}",
+        result=specimen.result,
+        source=next(iter(source_sections(specimen, analysis)), None),
+        inputs=list(_inputs(analysis)) if is_related else (),
+        notes=[*analysis.warnings, *analysis.notes, *notes] if is_related else notes,
         validation=validation,
         properties=properties,
     )

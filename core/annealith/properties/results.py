@@ -1,8 +1,9 @@
 """Which properties to compute, and their values. Both are plain data that a project file holds."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
+from annealith.properties.catalogue import PROPERTIES
 from annealith.support.arrays import Shape
 from annealith.support.errors import InputError
 
@@ -30,6 +31,15 @@ class PropertyRequest:
         for value in self.conductivities:
             if not 0 <= value < math.inf:
                 raise InputError(f"A conductivity must be a number from 0 up, not {value:g}.")
+
+    def same_phase(self, other: "PropertyRequest") -> bool:
+        """Whether ``other`` asks about the same phase."""
+        return self.other_phase == other.other_phase
+
+    def covers(self, other: "PropertyRequest") -> bool:
+        """Whether the answer to this request holds all that ``other`` asks for."""
+        pairs = ((getattr(self, entry.key), getattr(other, entry.key)) for entry in PROPERTIES)
+        return self.same_phase(other) and all(own == asked for own, asked in pairs if asked)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -71,3 +81,11 @@ class Properties:
         if self.permeability_voxel2 is None or self.pixel_size_um is None:
             return None
         return tuple(value * self.pixel_size_um**2 for value in self.permeability_voxel2)
+
+    def filled_from(self, known: "Properties") -> "Properties":
+        """These properties, with what only ``known`` has of the same volume and phase."""
+        entries = [e for e in PROPERTIES if not getattr(self.request, e.key)]
+        values = {name: getattr(known, name) for entry in entries for name in entry.fields}
+        asked = {entry.key: getattr(known.request, entry.key) for entry in entries}
+        notes = tuple(dict.fromkeys(self.notes + known.notes))
+        return replace(self, **values, request=replace(self.request, **asked), notes=notes)

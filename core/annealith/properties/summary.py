@@ -1,8 +1,7 @@
 """Every requested property of a volume, as one job."""
 
-from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -12,9 +11,9 @@ from annealith.descriptors.pore_sizes import mean_pore_size
 from annealith.descriptors.spanning import spanning_shares
 from annealith.descriptors.surface import specific_surface
 from annealith.descriptors.topology import euler_number
-from annealith.descriptors.windows import as_phase
-from annealith.properties import diffusion, stokes
+from annealith.properties.catalogue import PROPERTIES
 from annealith.properties.results import PerAxis, Properties, PropertyRequest
+from annealith.structure.microstructure import StructureLike, as_structure
 from annealith.support.arrays import BoolArray, shape_text
 from annealith.support.checks import check_pixel_size
 from annealith.support.jobs import Job, Progress, finish
@@ -23,20 +22,43 @@ from annealith.support.threads import parallel_map, thread_count
 
 _DEFAULT_REQUEST = PropertyRequest()
 _GEOMETRY_BYTES_PER_VOXEL = 24
+_MASKED = "The part of the box that was left out counts as lying outside the phase."
 
 
 def effective_properties(
-    volume: BoolArray,
+    volume: StructureLike,
     *,
     conductivities: tuple[float, float] | None = None,
     permeability: bool = False,
     pixel_size_um: float | None = None,
 ) -> Properties:
-    """The geometry and diffusivity of the non-zero phase of a 2D or 3D array.
+    """The geometry and diffusivity of a volume's phase of interest.
 
-    ``conductivities`` (of the phase and of the rest) adds the effective conductivity,
-    and ``permeability`` a Stokes solve.
+    The volume is taken as a sample cut out of the material: its box is not periodic here.
 
+    Parameters
+    ----------
+    volume : Specimen, Reconstruction, Microstructure or array, shape (z, y, x) or (y, x)
+        In a bare array, non-zero is the phase.
+    conductivities : (float, float), optional
+        Those of the phase and of the rest, in any one unit. Adds the effective conductivity.
+    permeability : bool
+        Whether to solve Stokes flow too.
+    pixel_size_um : float, optional
+        Micrometres a voxel; by default the volume's own.
+
+    Returns
+    -------
+    Properties
+        With one value for each array axis, and lengths in voxels.
+
+    Raises
+    ------
+    InputError
+        On the triangular lattice, or if the solves would not fit in memory.
+
+    Examples
+    --------
     >>> stripes = np.array([[1, 0], [1, 0]])
     >>> effective_properties(stripes).spanning_share
     (1.0, 0.0)
@@ -46,49 +68,45 @@ def effective_properties(
 
 
 def compute_properties(
-    volume: BoolArray,
+    volume: StructureLike,
     request: PropertyRequest = _DEFAULT_REQUEST,
     *,
     pixel_size_um: float | None = None,
+    known: Properties | None = None,
 ) -> Job[Properties]:
-    """Describe the volume as a sample cut out of the material: its box is not periodic here."""
+    """``effective_properties`` as a job. What is ``known`` of this phase is kept, not solved."""
     check_pixel_size(pixel_size_um)
-    phase = ~as_phase(volume) if request.other_phase else as_phase(volume)
-    nodes = int(np.count_nonzero(phase))
-    # Each field of the result, with its solver and the memory that one axis takes.
-    solves: dict[str, tuple[Callable[[BoolArray, int], Job[float]], int]] = {}
-    if request.diffusivity:
-        solves["diffusivity"] = diffusion.solve_diffusivity, nodes * diffusion.BYTES_PER_NODE
-    if request.conductivities is not None:
-        solver = partial(diffusion.solve_conductivity, conductivities=request.conductivities)
-        solves["conductivity"] = solver, phase.size * diffusion.BYTES_PER_NODE
-    if request.permeability:
-        solves["permeability_voxel2"] = stokes.solve_permeability, nodes * stokes.BYTES_PER_NODE
+    structure = as_structure(volume)
+    structure.require_square_lattice()
+    phase = structure.where([0]) if request.other_phase else structure.phase
+    wanted = {entry: asked for entry in PROPERTIES if (asked := getattr(request, entry.key))}
+    if known is not None:
+        wanted = {e: asked for e, asked in wanted.items() if getattr(known.request, e.key) != asked}
+    solves = [entry.plan(phase, asked) for entry, asked in wanted.items()]
     workspace = phase.size * _GEOMETRY_BYTES_PER_VOXEL
-    largest = max((needed for _, needed in solves.values()), default=0)
+    largest = max((solve.bytes_each for solve in solves), default=0)
     require_memory(workspace + largest, f"Computing the properties of {shape_text(phase.shape)}")
 
-    geometry = yield from _describe(phase, request, pixel_size_um)
-    values: dict[str, PerAxis] = {}
-    for field, (solve, needed) in solves.items():
-        at_once = max(1, min(thread_count(), free_bytes() // (workspace + needed)))
-        jobs = [solve(phase, axis) for axis in range(phase.ndim)]
-        values[field] = yield from _run_together(jobs, at_once)
-    return replace(geometry, **values)  # type: ignore[arg-type]
+    found = known or (yield from _describe(phase, request, structure.mask is not None))
+    values: dict[str, Any] = {}
+    for solve in solves:
+        at_once = max(1, min(thread_count(), free_bytes() // (workspace + solve.bytes_each)))
+        values |= solve.fields((yield from _run_together(solve.jobs, at_once)))
+    return replace(
+        found,
+        **values,
+        request=replace(found.request, **{entry.key: asked for entry, asked in wanted.items()}),
+        pixel_size_um=pixel_size_um or structure.pixel_size_um,
+    )
 
 
-def _describe(
-    phase: BoolArray, request: PropertyRequest, pixel_size_um: float | None
-) -> Job[Properties]:
+def _describe(phase: BoolArray, request: PropertyRequest, is_masked: bool) -> Job[Properties]:
     yield Progress("Clusters")
     shares = spanning_shares(phase)
     yield Progress("Clusters")
     cluster_count = int(label_clusters(phase).max())
     yield Progress("Pore sizes")
     phi = np.count_nonzero(phase) / phase.size
-    bounds = None
-    if request.conductivities is not None:
-        bounds = diffusion.hashin_shtrikman_bounds(phi, request.conductivities, phase.ndim)
     return Properties(
         shape=phase.shape,
         volume_fraction=float(phi),
@@ -98,10 +116,8 @@ def _describe(
         euler_number=euler_number(phase),
         cluster_count=cluster_count,
         spanning_share=shares,
-        conductivity_bounds=bounds,
-        pixel_size_um=pixel_size_um,
         request=request,
-        notes=tuple(_notes(phi, shares, request)),
+        notes=(*_notes(phi, shares, request), *[_MASKED] * is_masked),
     )
 
 
@@ -131,16 +147,16 @@ def _notes(phi: float, shares: PerAxis, request: PropertyRequest) -> list[str]:
     return notes
 
 
-def _run_together(jobs: list[Job[float]], at_once: int) -> Job[PerAxis]:
+def _run_together(jobs: list[Job[Any]], at_once: int) -> Job[tuple[Any, ...]]:
     """Advance several jobs a step at a time, each on its own thread."""
-    values: dict[int, float] = {}
+    values: dict[int, Any] = {}
     done = [0.0] * len(jobs)
 
     def advance(index: int) -> Progress | None:
         try:
             progress = next(jobs[index])
         except StopIteration as end:
-            values[index], done[index] = float(end.value), 1.0
+            values[index], done[index] = np.asarray(end.value).tolist(), 1.0
             return None
         done[index] = progress.done or 0.0
         return progress

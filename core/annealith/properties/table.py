@@ -5,9 +5,8 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from annealith.properties.catalogue import PROPERTIES
 from annealith.properties.results import Properties
-
-SQUARE_MICROMETRES_PER_MILLIDARCY = 9.869233e-4
 
 _Values = Sequence[float | None]
 
@@ -100,7 +99,8 @@ def _rows(found: Properties) -> Iterator[tuple[str, str, str, _Values]]:
         "The share of the phase in clusters that touch both ends of the axis.",
         found.spanning_share,
     )
-    yield from _transport_rows(found)
+    for entry in PROPERTIES:
+        yield from entry.quantities(found)
     yield (
         "Specific surface",
         f"1/{unit}",
@@ -126,28 +126,6 @@ def _rows(found: Properties) -> Iterator[tuple[str, str, str, _Values]]:
         "Clusters minus loops plus cavities: the more negative, the better connected.",
         [found.euler_number],
     )
-
-
-def _transport_rows(found: Properties) -> Iterator[tuple[str, str, str, _Values]]:
-    if found.diffusivity is not None and found.tortuosity is not None:
-        meaning = "Effective over free diffusivity; the inverse of the formation factor."
-        yield "Diffusivity", "D_eff/D0", meaning, found.diffusivity
-        meaning = "Volume fraction over diffusivity: 1 for straight channels."
-        yield "Tortuosity factor", "", meaning, found.tortuosity
-    if found.conductivity is not None and found.conductivity_bounds is not None:
-        phase, rest = found.request.conductivities or (0, 0)
-        meaning = f"For a conductivity of {phase:g} in the phase and {rest:g} in the rest."
-        yield "Conductivity", "as given", meaning, found.conductivity
-        meaning = "No isotropic mixture of these fractions lies beyond it; one with layers can."
-        for side, bound in zip(("lower", "upper"), found.conductivity_bounds, strict=True):
-            yield f"Hashin-Shtrikman {side} bound", "as given", meaning, [bound]
-    meaning = "From Stokes flow, with no slip on the solid and on the sides of the box."
-    if found.permeability_voxel2 is not None:
-        yield "Permeability", "voxel²", meaning, found.permeability_voxel2
-    if (physical := found.permeability_um2) is not None:
-        yield "Permeability", "µm²", meaning, physical
-        millidarcy = [value / SQUARE_MICROMETRES_PER_MILLIDARCY for value in physical]
-        yield "Permeability", "mD", meaning, millidarcy
 
 
 def _digits(value: float, count: int) -> str:

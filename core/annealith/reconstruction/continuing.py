@@ -26,19 +26,24 @@ def further_settings(result: Reconstruction, present: Settings) -> Settings:
     )
 
 
-def continues(earlier: Reconstruction, later: Reconstruction) -> bool:
-    """Whether ``later`` is a better answer to the same target, and so may take its place."""
-    return np.array_equal(earlier.target_s2, later.target_s2) and later.energy <= earlier.energy
-
-
 def joined(earlier: Reconstruction, later: Reconstruction) -> Reconstruction:
-    """``later``, with the time and history of both runs, and any scale given to the first."""
-    # The fast method's first note names the start, which still holds; figures in the rest do not.
-    start = earlier.notes[:1] if earlier.settings.method == Method.FAST else ()
+    """``later`` with the start and scale of the result that it went on from.
+
+    If the target is still the same, it also has the time and history of both runs.
+    """
+    notes = (earlier.start_note, *later.notes) if earlier.start_note else later.notes
+    later = replace(
+        later,
+        pixel_size_um=earlier.pixel_size_um or later.pixel_size_um,
+        start=earlier.start,
+        start_note=earlier.start_note,
+        notes=notes,
+    )
+    if not np.array_equal(earlier.target_s2, later.target_s2):
+        return later
+    history = later.history + np.array([earlier.seconds, 0])
     return replace(
         later,
         seconds=earlier.seconds + later.seconds,
-        history=np.vstack([earlier.history, later.history + np.array([earlier.seconds, 0])]),
-        pixel_size_um=earlier.pixel_size_um or later.pixel_size_um,
-        notes=tuple(dict.fromkeys(start + later.notes)),
+        history=np.vstack([earlier.history.reshape(-1, 2), history]),
     )

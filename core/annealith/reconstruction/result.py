@@ -1,6 +1,6 @@
 """The record of a finished run."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from annealith.annealing.progress import StopReason
@@ -46,6 +46,16 @@ class Reconstruction:
             lattice=self.settings.lattice,
             periodic=True,
         )
+
+    def with_structure(self, structure: Microstructure) -> "Reconstruction":
+        """The same record around the labels and scale of ``structure``."""
+        return replace(self, volume=structure.phase, pixel_size_um=structure.pixel_size_um)
+
+    @property
+    def method_text(self) -> str:
+        """How it was made, in a few words for the user."""
+        method = f"{self.settings.method} method"
+        return method if self.start is None else f"{method} from {self.start.label.lower()}"
 
     @property
     def seed(self) -> int:

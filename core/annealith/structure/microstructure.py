@@ -102,6 +102,21 @@ class Microstructure:
         self._require_two_phases()
         return self.where([1])
 
+    @property
+    def spacing(self) -> float:
+        """The distance between neighbouring sites, in `unit`."""
+        return float(self.pixel_size_um or 1)
+
+    @property
+    def unit(self) -> str:
+        """The unit of exported lengths, in ASCII: ``um``, or ``voxels`` if there is no scale."""
+        return "voxels" if self.pixel_size_um is None else "um"
+
+    @property
+    def triangular(self) -> bool:
+        """Whether the sites are hexagons in a rhombus."""
+        return self.lattice == Lattice.TRIANGULAR
+
     @cached_property
     def fractions(self) -> tuple[float, ...]:
         """The share of the observed sites that each phase fills."""
@@ -133,6 +148,14 @@ class Microstructure:
         chosen = self.where(labels).view(np.uint8)
         name = " + ".join(self.phases[label] for label in sorted(labels))
         return replace(self, labels=chosen, phases=(TWO_PHASES[0], name))
+
+    def require_square_lattice(self) -> None:
+        """Raise InputError if the sites are hexagons, which no descriptor or solver takes."""
+        if self.lattice != Lattice.SQUARE:
+            raise InputError(
+                "Validation and properties need square pixels, "
+                "but this result lies on the triangular lattice."
+            )
 
     def _require_two_phases(self) -> None:
         if len(self.phases) > 2:

@@ -2,13 +2,12 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from annealith.descriptors.windows import as_phase
-from annealith.image.segmented import Segmentation
-from annealith.support.arrays import BoolArray, shape_text
+from annealith.structure.microstructure import Microstructure, StructureLike, as_structure
+from annealith.support.arrays import shape_text
 from annealith.support.checks import PIXEL_SIZE_TOLERANCE
 from annealith.support.errors import InputError
 from annealith.support.jobs import Job, Progress, finish
@@ -25,42 +24,61 @@ _TOO_NOISY = 0.3
 
 
 def compare(
-    sections: Sequence[Segmentation | BoolArray],
-    volume: BoolArray | Sequence[BoolArray],
+    sections: Sequence[StructureLike],
+    volume: StructureLike | Sequence[StructureLike],
     *,
     normals: Sequence[int] | None = None,
     pixel_size_um: float | None = None,
 ) -> Validation:
     """Compare 2D sections, or a source volume, with the slices of a volume or of an ensemble.
 
-    ``normals`` are the volume's axes across which to slice it; by default all. With no sections,
-    the volume is only described.
+    Parameters
+    ----------
+    sections : sequence of Segmentation, Microstructure, Specimen or array
+        The source: 2D images or 3D stacks. With none, the volume is only described.
+    volume : Reconstruction, Microstructure, Specimen or array, or a sequence of them
+        Several are an ensemble, and have one shape. In a bare array, non-zero is the phase.
+    normals : sequence of int, optional
+        The volume's axes across which to slice it. By default those across which the sections
+        were cut, if they state their planes, and otherwise all.
+    pixel_size_um : float, optional
+        Micrometres a pixel; by default the volume's own, or else the source's.
+
+    Returns
+    -------
+    Validation
+        A row for each descriptor, among them the two-point cluster function C2 of the paper.
+
+    Raises
+    ------
+    InputError
+        If the volumes differ in shape, are too narrow, or lie on the triangular lattice.
     """
     return finish(comparing(sections, volume, normals=normals, pixel_size_um=pixel_size_um))
 
 
 def comparing(
-    sections: Sequence[Segmentation | BoolArray],
-    volume: BoolArray | Sequence[BoolArray],
+    sections: Sequence[StructureLike],
+    volume: StructureLike | Sequence[StructureLike],
     *,
     normals: Sequence[int] | None = None,
     pixel_size_um: float | None = None,
 ) -> Job[Validation]:
     """``compare`` as a job."""
-    sources = _as_sections(sections)
-    members = [section.phase for section in _as_sections(volume)]
+    sources, members = _as_structures(sections), _as_structures(volume)
+    normals = _section_normals(sources) if normals is None else normals
     if len({member.shape for member in members}) != 1:
         raise InputError("Give at least one volume to validate, and all of the same size.")
     if normals is not None and (not normals or not set(normals) <= {0, 1, 2}):
         raise InputError("A volume can be sliced across axes 0, 1 and 2.")
     source_size = next((s.pixel_size_um for s in sources if s.pixel_size_um), None)
     source_planes = [plane for source in sources for plane in slices(source.phase, source.mask)]
-    groups = [slices(member, None, normals) for member in members]
+    groups = [slices(member.phase, member.mask, normals) for member in members]
     shape = window_shape(source_planes, groups[0])
     if min(shape) < 2:
         raise InputError(f"Slices of {shape_text(shape)} pixels are too narrow to compare.")
     reach = min(min(shape) // 2, LONGEST_REACH)
-    wholes = [[Window(member, None)] for member in members]
+    wholes = [[Window(member.phase, member.mask)] for member in members]
     if sources:
         groups.insert(0, source_planes)
         wholes.insert(0, [Window(source.phase, source.mask) for source in sources])
@@ -70,7 +88,7 @@ def comparing(
         fraction = np.average([w.fraction for w in whole], weights=[w.area for w in whole])
         windows = cut_windows(planes, shape)
         samples.append((yield from _sample(windows, fraction, reach, number, len(groups))))
-    size = pixel_size_um or source_size
+    size = pixel_size_um or members[0].pixel_size_um or source_size
     surface = float(samples[0]["specific_surface"].values.mean())
     rows = tuple(
         _row(measure, [sample[measure.key] for sample in samples], bool(sources), size, surface)
@@ -95,9 +113,17 @@ def comparing(
     )
 
 
-def _as_sections(given: Sequence[Segmentation | BoolArray] | BoolArray) -> list[Segmentation]:
-    items = [given] if isinstance(given, np.ndarray | Segmentation) else given
-    return [i if isinstance(i, Segmentation) else Segmentation(as_phase(i)) for i in items]
+def _as_structures(given: Sequence[StructureLike] | StructureLike) -> list[Microstructure]:
+    is_one = isinstance(given, np.ndarray) or not isinstance(given, Iterable)
+    structures = [as_structure(each) for each in ([given] if is_one else given)]  # type: ignore
+    for structure in structures:
+        structure.require_square_lattice()
+    return structures
+
+
+def _section_normals(sections: Sequence[Microstructure]) -> list[int] | None:
+    """The box axes across which the sections were cut; None where any slice will do."""
+    return list(dict.fromkeys(each.plane.normal for each in sections if each.plane)) or None
 
 
 def _sample(

@@ -13,9 +13,9 @@ from PySide6.QtWidgets import (
     QTableWidgetItem,
 )
 
+from annealith.project.specimen import ensemble_of
 from annealith.reconstruction.result import Reconstruction
 from annealith.support.jobs import Progress
-from annealith.validation.ensemble import ensemble_of
 from annealith_app.window.common.widgets import plain_tooltip
 from annealith_app.window.document import Document
 
@@ -82,8 +82,10 @@ class EnsembleChoice(QCheckBox):
 
     def members(self) -> tuple[Reconstruction, ...]:
         """The results to show; this also brings the check box up to date."""
-        result, results = self._document.result, self._document.project.results
-        ensemble = () if result is None else ensemble_of(result, results)
+        document = self._document
+        result, specimen = document.result, document.specimen
+        alike = () if specimen is None else ensemble_of(specimen, document.project.specimens)
+        ensemble = tuple(each.result for each in alike if each.result is not None)
         self.setText(f"Average over all {len(ensemble)} seeds")
         self.setVisible(len(ensemble) > 1)
         return ensemble if result is None or self.isChecked() else (result,)

@@ -169,6 +169,6 @@ def _caption(known: list[Properties], members: int) -> str:
 
 
 def _compute(result: Reconstruction, request: PropertyRequest) -> Job[Properties]:
-    from annealith.project.validating import result_properties
+    from annealith.properties.summary import compute_properties
 
-    return result_properties(result, request)
+    return compute_properties(result, request)

@@ -6,6 +6,7 @@ from PySide6.QtGui import QColor, QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
 from annealith.project.analysis import Analysis
+from annealith.project.specimen import Specimen
 from annealith.reconstruction.result import Reconstruction
 from annealith.support.jobs import Job, Progress
 from annealith.validation.verdicts import COLUMN_TITLES, Validation, Verdict
@@ -129,6 +130,6 @@ class ValidationPanel(QWidget):
 
 
 def _validate(analysis: Analysis, members: tuple[Reconstruction, ...]) -> Job[Validation]:
-    from annealith.project.validating import validate_results
+    from annealith.project.validating import validate_specimens
 
-    return validate_results(analysis, members)
+    return validate_specimens(analysis, [Specimen("Result", each) for each in members])

@@ -7,7 +7,7 @@ from PySide6.QtCore import QUrl
 from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QGridLayout, QProgressBar, QScrollArea, QWidget
 
-from annealith.project.exporting import EXPORTS, Export, Group, Material, export_project
+from annealith.project.exporting import EXPORTS, Export, Group, Subject, export_project
 from annealith.reconstruction.result import Reconstruction
 from annealith.structure.lattice import Lattice
 from annealith.support.jobs import Progress
@@ -101,23 +101,23 @@ class ExportPage(Page):
         self.views.addWidget(self.progress)
         self.views.addWidget(self.outcome)
 
-    def _material(self) -> Material:
+    def _subject(self) -> Subject:
         document, result = self._document, self._document.result
         recording = None if result is None else document.recording(result)
-        return Material(document.project, result, document.last_analysis, recording)
+        return Subject(document.project, document.specimen, document.last_analysis, recording)
 
     def _refresh(self) -> None:
-        material, idle = self._material(), not self.worker.busy
-        result = material.result
+        subject, idle = self._subject(), not self.worker.busy
+        result = self._document.result
         self.progress.setVisible(not idle)
         self.tiff.setEnabled(idle and result is not None)
         for card in self.cards.values():
-            obstacle = card.export.obstacle(material)
+            obstacle = card.export.obstacle(subject)
             card.set_state(obstacle if result else "", enabled=idle and not obstacle)
         self.preview.setVisible(result is not None)
         if result is None:
             self.preview.set_image(None)
-            self.units.setText(f"{_TIFF.obstacle(material)} The target can be saved already.")
+            self.units.setText(f"{_TIFF.obstacle(subject)} The target can be saved already.")
             return
         volume, size = result.volume, result.pixel_size_um
         middle = volume if volume.ndim == 2 else volume[len(volume) // 2]
@@ -125,23 +125,23 @@ class ExportPage(Page):
         self.units.setText(_about_geometry(result))
 
     def _save(self, export: Export, suffix: str) -> None:
-        material = self._material()
+        subject = self._subject()
         if self.worker.busy:
             self._document.failed.emit(f"Wait until {self._path.name} has been saved.")
             return
-        if obstacle := export.obstacle(material):
+        if obstacle := export.obstacle(subject):
             self._refused(obstacle)
             return
         # Never the project's bare name, which is often that of the source image.
         what = "reconstruction" if export.group == Group.VOLUME else export.name
         patterns = " ".join(f"*{each}" for each in (suffix, *export.aliases))
-        name = f"{material.project.name} {what}{suffix}"
+        name = f"{subject.project.name} {what}{suffix}"
         path = dialogs.save_file(self, export.title, name, [f"{export.title} ({patterns})"])
         if path is not None:
             self._path = path
             self.outcome.clear()
             self._show_progress(Progress("Preparing"))
-            self.worker.start(partial(export_project, material, path, export.name))
+            self.worker.start(partial(export_project, subject, path, export.name))
 
     def _show_progress(self, progress: Progress) -> None:
         self.stage.setText(f"{progress.stage}…")

@@ -19,7 +19,7 @@ from annealith.generators.progress import Trial
 from annealith.project.project import Project
 from annealith.project.recovery import Autosave
 from annealith.project.running import run_project
-from annealith.reconstruction.continuing import continues, further_settings, joined
+from annealith.reconstruction.continuing import further_settings
 from annealith.reconstruction.result import Reconstruction
 from annealith.support.jobs import Progress
 from annealith_app.window.actions import command
@@ -185,10 +185,12 @@ class Runner(QObject):
     def _keep(self, result: Reconstruction) -> None:
         assert self._run is not None
         project, earlier = self._document.project, self._run.earlier
-        if earlier is not None and continues(earlier, result):
-            project, result = project.without_result(earlier), joined(earlier, result)
-        self.recordings[result] = self._run.recorder
-        self._document.set_project(project.with_result(result), select=result)
+        before = next((e for e in project.specimens if earlier and e.result is earlier), None)
+        project = (
+            project.with_continuation(before, result) if before else project.with_result(result)
+        )
+        self.recordings[project.results[-1]] = self._run.recorder
+        self._document.set_project(project, select=project.results[-1])
         if self._waiting:
             self._launch(self._waiting.popleft())
 

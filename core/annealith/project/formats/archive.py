@@ -1,13 +1,14 @@
-"""A dataclass in one file: a zip of ``contents.json`` and .npy arrays. Nothing is pickled."""
+"""The container of every format: a zip of ``contents.json`` and .npy arrays. Nothing is pickled."""
 
-import hashlib
 import json
 import math
 import zipfile
 import zlib
+from collections.abc import Callable, Mapping
+from functools import cache, partial
 from pathlib import Path
 from tokenize import TokenError
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import msgspec
 import numpy as np
@@ -20,7 +21,7 @@ from annealith.support.memory import require_memory
 
 T = TypeVar("T")
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 LARGEST_CONTENTS = 32_000_000
 LARGEST_ARRAYS = 32_000_000_000
 MOST_ARRAYS = 60_000
@@ -37,11 +38,18 @@ class _Header(msgspec.Struct):
     version: int
 
 
-def write_archive(path: PathLike, kind: str, value: object) -> None:
-    """Write ``value`` atomically. ``kind`` names what the file is, such as ``project``."""
-    plain, arrays = _flatten(value)
+class Contents(NamedTuple):
+    """A file's JSON data in format ``version``, and a reader of the arrays that it names."""
+
+    version: int
+    data: Any
+    array: Callable[[str], Array]
+
+
+def write_archive(path: PathLike, kind: str, data: object, arrays: Mapping[str, Array]) -> None:
+    """Write JSON ``data`` and its arrays atomically. ``kind`` is such as ``project``."""
     header = {"format": f"annealith {kind}", "version": FORMAT_VERSION, "written_by": __version__}
-    contents = json.dumps({**header, "data": plain}, indent=1).encode("ascii")
+    contents = json.dumps({**header, "data": data}, indent=1).encode("ascii")
     _check_limits(Path(path).name, len(contents), [array.nbytes + 128 for array in arrays.values()])
     with (
         atomic_write(path) as temporary,
@@ -53,14 +61,14 @@ def write_archive(path: PathLike, kind: str, value: object) -> None:
                 np.lib.format.write_array(member, array, allow_pickle=False)
 
 
-def read_archive(path: PathLike, kind: str, schema: type[T]) -> T:
-    """Read a file of that ``kind`` as the dataclass ``schema``, checking sizes and types first."""
+def read_archive(path: PathLike, kind: str, interpret: Callable[[Contents], T]) -> T:
+    """Open a file of that ``kind``, checking its sizes first. Any damage is an InputError."""
     path = Path(path)
     try:
         if path.stat().st_size == 0:
             raise InputError(f"{path.name} is empty.")
         with zipfile.ZipFile(path) as archive:
-            return _read(archive, path.name, kind, schema)
+            return interpret(_contents(archive, path.name, kind))
     except InputError:
         raise
     except FileNotFoundError:
@@ -74,42 +82,6 @@ def read_archive(path: PathLike, kind: str, schema: type[T]) -> T:
         raise InputError(f"{path.name} is damaged, or is not an Annealith {kind}.") from error
 
 
-def fingerprint(value: object) -> str:
-    """A digest of everything that ``write_archive`` would store, and of this program's version."""
-    plain, arrays = _flatten(value)
-    layouts = [(array.dtype.str, array.shape) for array in arrays.values()]
-    digest = hashlib.sha256(json.dumps([__version__, plain, layouts]).encode("ascii"))
-    for array in arrays.values():
-        digest.update(np.ascontiguousarray(array).data)
-    return digest.hexdigest()[:32]
-
-
-def _flatten(value: object) -> tuple[Any, dict[str, Array]]:
-    """JSON data in which each array has become its member's name, and the arrays by name."""
-    names: dict[int, str] = {}
-    arrays: dict[str, Array] = {}
-
-    def encode(item: object) -> object:
-        if isinstance(item, np.generic):
-            return item.item()
-        if not isinstance(item, np.ndarray):
-            raise TypeError(f"{type(item).__name__} cannot be stored")
-        name = names.setdefault(id(item), f"arrays/{len(names)}.npy")
-        arrays[name] = item
-        return name
-
-    return _strict(msgspec.to_builtins(value, enc_hook=encode)), arrays
-
-
-def _strict(plain: Any) -> Any:
-    """JSON has no infinity or NaN; msgspec reads them back from their names."""
-    if isinstance(plain, dict):
-        return {key: _strict(item) for key, item in plain.items()}
-    if isinstance(plain, list | tuple):
-        return [_strict(item) for item in plain]
-    return str(plain) if isinstance(plain, float) and not math.isfinite(plain) else plain
-
-
 def _check_limits(name: str, contents_bytes: int, array_bytes: list[int]) -> None:
     for amount, limit, words in (
         (contents_bytes, LARGEST_CONTENTS, f"{LARGEST_CONTENTS // 10**6} MB of settings"),
@@ -120,7 +92,7 @@ def _check_limits(name: str, contents_bytes: int, array_bytes: list[int]) -> Non
             raise InputError(f"{name} is too large: the limit is {words}.")
 
 
-def _read(archive: zipfile.ZipFile, name: str, kind: str, schema: type[T]) -> T:
+def _contents(archive: zipfile.ZipFile, name: str, kind: str) -> Contents:
     # zipfile unpacks no more than a member's stated size, with these two methods only.
     members = archive.infolist()
     if any(m.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for m in members):
@@ -132,21 +104,14 @@ def _read(archive: zipfile.ZipFile, name: str, kind: str, schema: type[T]) -> T:
     with archive.open(_CONTENTS) as member:
         document = msgspec.json.decode(member.read(contents_bytes))
     header = msgspec.convert(document, _Header)
-    if header.format != f"annealith {kind}":
+    if header.format != f"annealith {kind}" or header.version < 1:
         raise InputError(f"{name} is not an Annealith {kind}.")
     if header.version > FORMAT_VERSION:
         raise InputError(
             f"{name} was saved by a newer Annealith (file format {header.version}); "
             "update the program to open it."
         )
-    arrays: dict[str, Array] = {}
-
-    def decode(_: type, member_name: str) -> Array:
-        if member_name not in arrays:
-            arrays[member_name] = _read_array(archive, member_name)
-        return arrays[member_name]
-
-    return msgspec.convert(document["data"], schema, strict=False, dec_hook=decode)
+    return Contents(header.version, document["data"], cache(partial(_read_array, archive)))
 
 
 def _read_array(archive: zipfile.ZipFile, name: str) -> Array:

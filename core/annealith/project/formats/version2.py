@@ -1,0 +1,95 @@
+"""Format 2: a project lists specimens, each a structure with or without the record of a run.
+
+A part that has only grown extends its schema of format 1. The default of each added field is what
+format 1 meant by its absence, which need not be the default of a new project.
+"""
+
+from annealith.project.formats.version1 import (
+    ArrayName,
+    InputsV1,
+    MicrographV1,
+    ModelV1,
+    PropertiesV1,
+    PropertyRequestV1,
+    Schema,
+    SegmentationV1,
+    SettingsV1,
+)
+
+
+class MicrographV2(MicrographV1):
+    scale_notes: tuple[str, ...] = ()
+
+
+class SegmentationV2(SegmentationV1):
+    pass
+
+
+class SettingsV2(SettingsV1):
+    pass
+
+
+class PropertyRequestV2(PropertyRequestV1):
+    pass
+
+
+class PropertiesV2(PropertiesV1):
+    request: PropertyRequestV2
+
+
+class StructureV2(Schema):
+    labels: ArrayName
+    phases: tuple[str, ...] = ()
+    mask: ArrayName | None = None
+    pixel_size_um: float | None = None
+    lattice: str = "square"
+    periodic: bool = False
+    plane: str | None = None
+
+
+class RunV2(Schema):
+    energy: float
+    energy_floor: float
+    stop_reason: str
+    seconds: float
+    settings: SettingsV2
+    r: ArrayName
+    s2: ArrayName
+    target_s2: ArrayName
+    history: ArrayName
+    notes: list[str]
+    sections: tuple[StructureV2, ...] = ()
+    start: str | None = None
+    start_note: str = ""
+
+
+class SpecimenV2(Schema):
+    """``stack`` is the place among the project's micrographs of the one that it shows."""
+
+    name: str
+    structure: StructureV2
+    run: RunV2 | None
+    properties: list[PropertiesV2]
+    stack: int | None = None
+
+
+class FitRecordV2(Schema):
+    model: ModelV1
+    segmentation: list[SegmentationV2]
+
+
+class InputsV2(InputsV1):
+    micrographs: list[MicrographV2]  # type: ignore[assignment]
+    segmentation: list[SegmentationV2]  # type: ignore[assignment]
+    settings: SettingsV2
+    keep_seed: bool = False
+    fit: FitRecordV2 | None = None
+
+
+class ProjectV2(InputsV2):
+    specimens: tuple[SpecimenV2, ...] = ()
+
+
+class WorkV2(Schema):
+    project: ProjectV2
+    path: str | None

@@ -1,0 +1,89 @@
+"""Volumes that were measured, not reconstructed, as specimens."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from annealith.image.segmented import Segmentation
+from annealith.image.settings import RawLayout, SegmentationSettings
+from annealith.project.analysis import Analysis
+from annealith.project.project import Project
+from annealith.project.specimen import Specimen, unused_name
+from annealith.structure.microstructure import Microstructure
+from annealith.support.files import PathLike
+
+
+def open_specimen(path: PathLike, *, raw: RawLayout | None = None, **segmentation: Any) -> Specimen:
+    """Read a tomogram, or any finished volume or image, to measure, compare or export.
+
+    Parameters
+    ----------
+    path : str or path
+        An image, a stack or a folder of planes. A grey one is split at a threshold.
+    raw : RawLayout, optional
+        The layout of a file with no header.
+    **segmentation
+        Fields of `SegmentationSettings`, such as ``phase="dark"`` or ``pixel_size_um=5.3``.
+
+    Returns
+    -------
+    Specimen
+        Named after the file, with no run. `Project.with_specimen` adds it to a project.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read or segmented.
+    """
+    return as_specimen(read_volume(path, raw=raw, **segmentation))
+
+
+def read_volume(path: PathLike, *, raw: RawLayout | None = None, **settings: Any) -> Segmentation:
+    """``open_specimen``'s segmentation, whose notes say what was decided."""
+    from annealith.image.levels import find_labels
+    from annealith.image.reading import read_image
+    from annealith.image.segmentation import segment
+
+    image = read_image(path, raw=raw, one_colour_ok=True)
+    # A volume that is already segmented is meant whole, even if its phase is round.
+    settings.setdefault("auto_exclude", not find_labels(image.pixels, image.valid))
+    return segment(image, SegmentationSettings(**settings))
+
+
+def as_specimen(volume: Segmentation) -> Specimen:
+    """A segmented file as a specimen of that name."""
+    return Specimen(unused_name(Path(volume.name).stem, ()), volume.structure)
+
+
+def with_tomograms(project: Project, analysis: Analysis) -> Project:
+    """The project with a specimen for each of its stacks, as ``analysis`` has segmented them.
+
+    One whose labels have changed loses its properties. The project itself is returned if nothing
+    has changed, or if ``analysis`` is of other images or settings.
+    """
+    analysed = analysis.project
+    if (analysed.micrographs, analysed.segmentation) != (project.micrographs, project.segmentation):
+        return project
+    for gone in project.specimens:
+        if gone.stack is not None and gone.stack not in project.micrographs:
+            project = project.without_specimen(gone)
+    for image, segmentation in zip(project.micrographs, analysis.segmentations, strict=False):
+        structure = segmentation.structure
+        known = next((each for each in project.specimens if each.stack is image), None)
+        if known is None:
+            if structure.ndim == 3:
+                project = project.with_specimen(replace(as_specimen(segmentation), stack=image))
+        elif not _same_sites(known.structure, structure):
+            project = project.with_specimen(replace(known, content=structure, computed=()))
+        elif known.structure.pixel_size_um != structure.pixel_size_um:
+            project = project.with_specimen(known.with_pixel_size(structure.pixel_size_um))
+    return project
+
+
+def _same_sites(first: Microstructure, second: Microstructure) -> bool:
+    pairs = (first.labels, second.labels), (first.mask, second.mask)
+    return first.phases == second.phases and all(
+        a is b or (a is not None and b is not None and np.array_equal(a, b)) for a, b in pairs
+    )

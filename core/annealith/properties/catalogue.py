@@ -1,0 +1,151 @@
+"""The properties that take a solve. Each is one entry of ``PROPERTIES``.
+
+The solving, the table, the window's form and the command line's flags follow that list. Solvers
+are imported when they are used, since the window reads the list as it opens.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from annealith.support.arrays import BoolArray
+from annealith.support.jobs import Job
+
+if TYPE_CHECKING:
+    from annealith.properties.results import Properties
+
+SQUARE_MICROMETRES_PER_MILLIDARCY = 9.869233e-4
+
+
+class Quantity(NamedTuple):
+    """A line of the table: one value for the volume, or one for each axis."""
+
+    name: str
+    unit: str
+    meaning: str
+    values: Sequence[float | None]
+
+
+class Solve(NamedTuple):
+    """Independent ``jobs`` of ``bytes_each``, and how their answers become fields of Properties."""
+
+    jobs: list[Job[Any]]
+    bytes_each: int
+    fields: Callable[[tuple[Any, ...]], dict[str, Any]]
+
+
+class Parameter(NamedTuple):
+    """A number that the user gives, with a value to start from."""
+
+    name: str
+    label: str
+    suggestion: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class PropertyEntry:
+    """``key`` is its field of PropertyRequest and its flag; ``fields`` are those of Properties.
+
+    The request is a switch, or a tuple of the ``parameters`` if there are any. ``plan`` is given
+    the phase and that request.
+    """
+
+    key: str
+    title: str
+    meaning: str
+    fields: tuple[str, ...]
+    plan: Callable[[BoolArray, Any], Solve]
+    quantities: Callable[[Properties], Iterator[Quantity]]
+    parameters: tuple[Parameter, ...] = ()
+
+
+def _along_axes(solve: Callable[[BoolArray, int], Job[float]], phase: BoolArray) -> list[Job[Any]]:
+    return [solve(phase, axis) for axis in range(phase.ndim)]
+
+
+def _plan_diffusivity(phase: BoolArray, _: bool) -> Solve:
+    from annealith.properties.diffusion import BYTES_PER_NODE, solve_diffusivity
+
+    needed = int(np.count_nonzero(phase)) * BYTES_PER_NODE
+    return Solve(_along_axes(solve_diffusivity, phase), needed, lambda v: {"diffusivity": v})
+
+
+def _diffusivity(found: Properties) -> Iterator[Quantity]:
+    if found.diffusivity is not None and found.tortuosity is not None:
+        meaning = "Effective over free diffusivity; the inverse of the formation factor."
+        yield Quantity("Diffusivity", "D_eff/D0", meaning, found.diffusivity)
+        meaning = "Volume fraction over diffusivity: 1 for straight channels."
+        yield Quantity("Tortuosity factor", "", meaning, found.tortuosity)
+
+
+def _plan_conductivity(phase: BoolArray, conductivities: tuple[float, float]) -> Solve:
+    from annealith.properties import diffusion
+
+    fraction = np.count_nonzero(phase) / phase.size
+    bounds = diffusion.hashin_shtrikman_bounds(fraction, conductivities, phase.ndim)
+    return Solve(
+        _along_axes(partial(diffusion.solve_conductivity, conductivities=conductivities), phase),
+        phase.size * diffusion.BYTES_PER_NODE,
+        lambda values: {"conductivity": values, "conductivity_bounds": bounds},
+    )
+
+
+def _conductivity(found: Properties) -> Iterator[Quantity]:
+    if found.conductivity is not None and found.conductivity_bounds is not None:
+        phase, rest = found.request.conductivities or (0, 0)
+        meaning = f"For a conductivity of {phase:g} in the phase and {rest:g} in the rest."
+        yield Quantity("Conductivity", "as given", meaning, found.conductivity)
+        meaning = "No isotropic mixture of these fractions lies beyond it; one with layers can."
+        for side, bound in zip(("lower", "upper"), found.conductivity_bounds, strict=True):
+            yield Quantity(f"Hashin-Shtrikman {side} bound", "as given", meaning, [bound])
+
+
+def _plan_permeability(phase: BoolArray, _: bool) -> Solve:
+    from annealith.properties.stokes import BYTES_PER_NODE, solve_permeability
+
+    jobs, nodes = _along_axes(solve_permeability, phase), int(np.count_nonzero(phase))
+    return Solve(jobs, nodes * BYTES_PER_NODE, lambda values: {"permeability_voxel2": values})
+
+
+def _permeability(found: Properties) -> Iterator[Quantity]:
+    meaning = "From Stokes flow, with no slip on the solid and on the sides of the box."
+    if found.permeability_voxel2 is not None:
+        yield Quantity("Permeability", "voxel²", meaning, found.permeability_voxel2)
+    if (physical := found.permeability_um2) is not None:
+        yield Quantity("Permeability", "µm²", meaning, physical)
+        millidarcy = [value / SQUARE_MICROMETRES_PER_MILLIDARCY for value in physical]
+        yield Quantity("Permeability", "mD", meaning, millidarcy)
+
+
+PROPERTIES = (
+    PropertyEntry(
+        key="diffusivity",
+        title="Diffusivity and tortuosity",
+        meaning="Steady diffusion through the phase along each axis.",
+        fields=("diffusivity",),
+        plan=_plan_diffusivity,
+        quantities=_diffusivity,
+    ),
+    PropertyEntry(
+        key="conductivities",
+        title="Conductivity",
+        meaning="Heat or current through both phases, beside its theoretical bounds.",
+        fields=("conductivity", "conductivity_bounds"),
+        plan=_plan_conductivity,
+        quantities=_conductivity,
+        parameters=(Parameter("phase", "of this phase", 1), Parameter("rest", "of the other", 0.1)),
+    ),
+    PropertyEntry(
+        key="permeability",
+        title="Permeability",
+        meaning="Slow viscous flow through the phase along each axis. Takes longest.",
+        fields=("permeability_voxel2",),
+        plan=_plan_permeability,
+        quantities=_permeability,
+    ),
+)
