@@ -19,6 +19,7 @@ from annealith.project.formats.version1 import (
 
 class MicrographV2(MicrographV1):
     scale_notes: tuple[str, ...] = ()
+    aspect: tuple[float, ...] = ()
 
 
 class SegmentationV2(SegmentationV1):
