@@ -20,6 +20,10 @@ def imagej(unit, density):
     return {"imagej": True, "resolution": (density, density), "metadata": {"unit": unit}}
 
 
+def gatan(unit, scale):
+    return {"extratags": [(65003, "s", 0, unit.encode("latin-1")), (65009, "d", 1, scale)]}
+
+
 def tagged(code, text):
     return {"extratags": [(code, "s", 0, text.encode("latin-1"), True)], "metadata": None}
 
@@ -35,6 +39,12 @@ def tagged(code, text):
         (imagej("pixel", 1), None),
         (imagej("inch", 72), None),
         (imagej("inch", 300), None),
+        (imagej("cm", 100), 100.0),
+        (imagej("inch", 508), 50.0),
+        (gatan("nm", 170.0), 0.17),
+        (gatan("µm", 2.5), 2.5),
+        (gatan("1/nm", 0.01), None),
+        (tagged(50431, "Device=MIRA3\r\nPixelSizeX=4e-08\r\nPixelSizeY=4e-08\r\n"), 0.04),
         ({"ome": True, "metadata": {"PhysicalSizeX": 0.65}}, 0.65),
         ({"ome": True, "metadata": {"PhysicalSizeX": 30, "PhysicalSizeXUnit": "nm"}}, 0.03),
         ({"ome": True}, None),
@@ -57,6 +67,13 @@ def test_pixel_size_from_tiff_metadata(tmp_path, options, expected):
 def test_a_print_resolution_is_no_calibration(tmp_path, dpi):
     Image.fromarray(GREY).save(tmp_path / "a.png", dpi=(dpi, dpi))
     assert read_image(tmp_path / "a.png").pixel_size_um is None
+
+
+@pytest.mark.parametrize(("unit", "density"), [("inch", 300), ("cm", 28.346)])
+def test_an_imagej_scale_that_is_set_aside_is_reported(tmp_path, unit, density):
+    tifffile.imwrite(tmp_path / "a.tif", GREY, **imagej(unit, density))
+    (note,) = read_image(tmp_path / "a.tif").notes
+    assert f"{density} pixels per {unit}" in note and "not used" in note
 
 
 def test_shared_micrographs_have_their_published_sizes(data):

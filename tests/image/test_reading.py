@@ -144,6 +144,50 @@ def test_thumbnails_are_dropped_and_other_sizes_are_sections(tmp_path):
     ]
 
 
+@pytest.mark.parametrize("preview_first", [True, False])
+@pytest.mark.parametrize(
+    ("preview", "picture"),
+    [
+        (COLOUR, GREY),
+        (COLOUR[::2, ::2], GREY.astype(np.uint16)),
+        (GREY, GREY.astype(np.float32)),
+        (np.asarray(Image.fromarray(GREY).resize((25, 15))), GREY),
+    ],
+)
+def test_a_preview_page_is_no_section(tmp_path, preview, picture, preview_first):
+    with tifffile.TiffWriter(tmp_path / "a.tif") as tiff:
+        for page in (preview, picture) if preview_first else (picture, preview):
+            tiff.write(page, metadata=None)
+    (found,) = read_images(tmp_path / "a.tif")
+    assert np.array_equal(found.pixels, picture) and found.pixels.dtype == picture.dtype
+    assert found.name == "a.tif" and "preview" in found.notes[-1]
+
+
+def test_a_smaller_page_of_another_field_is_a_section(tmp_path):
+    with tifffile.TiffWriter(tmp_path / "a.tif") as tiff:
+        tiff.write(GREY)
+        tiff.write(STACK[0, ::2, ::2])
+    assert len(read_images(tmp_path / "a.tif")) == 2
+
+
+@pytest.mark.parametrize("suffix", ["png", "tif", "npy"])
+def test_the_limit_on_all_sections_is_checked_before_any_is_decoded(tmp_path, suffix, monkeypatch):
+    monkeypatch.setattr("annealith.image.limits.MOST_PIXELS", 2 * GREY.size)
+    for number in range(3):
+        path = tmp_path / f"{number}.{suffix}"
+        np.save(path, GREY) if suffix == "npy" else Image.fromarray(GREY).save(path)
+        path.write_bytes(path.read_bytes()[:-400])  # so that decoding would fail
+    with pytest.raises(InputError, match="together pass the limit"):
+        read_images(tmp_path)
+
+
+def test_other_arrays_beside_the_sections_of_a_folder_are_not_sections(tmp_path):
+    np.savez(tmp_path / "results.npz", STACK)
+    assert np.array_equal(read_image(tmp_path).pixels, STACK)
+    Image.fromarray(GREY).save(tmp_path / "a.png")
+    assert np.array_equal(read_image(tmp_path).pixels, GREY)
+
+
 def test_a_folder_is_read_in_natural_order_on_any_path(tmp_path):
     folder = tmp_path / "Шлиф 砂岩 [1] é"
     folder.mkdir()

@@ -9,7 +9,8 @@ from annealith.support.errors import InputError
 _ALWAYS_A_TABLE = 4  # columns; no picture of fractions is this narrow
 _WIDEST_TABLE = 16
 _ROUNDING = 2e-3
-_LEVEL = 0.15  # how near to the squared fraction a map must level off, if it shows no symmetry
+# A map that shows no symmetry must have most of its values near to the squared fraction.
+_FAR_SHARE, _LEVEL = 0.75, 0.15
 
 
 class HoldsCorrelation(InputError):
@@ -46,14 +47,14 @@ def refuse_correlations(values: Array, name: str) -> None:
         raise HoldsCorrelation(name, np.array(values, float), origin)
 
 
-def labels_of_one_hot(values: Array) -> tuple[Array, int] | None:
+def labels_of_one_hot(values: Array, axes: tuple[int, ...]) -> tuple[Array, int] | None:
     """The strongest channel at each pixel, and their count, if the channels share out each pixel.
 
-    They may be the first axis or the last, and hold 0 and 1, probabilities, or two masks of 255.
+    They may lie along any of ``axes``, and hold 0 and 1, probabilities, or two masks of 255.
     """
     if values.ndim not in (3, 4):
         return None
-    for axis in (-1, 0):
+    for axis in axes:
         channels = np.moveaxis(values, axis, 0)
         if not 2 <= len(channels) <= min(MOST_LABELS, *channels.shape[1:]):
             continue
@@ -89,6 +90,6 @@ def _origin_of_map(values: Array) -> tuple[int, ...] | None:
         return None
     centred = np.roll(values, [-index for index in origin], range(values.ndim))
     opposite = np.roll(np.flip(centred), 1, range(values.ndim))
-    level = float(np.median(sample_values(values)))
-    levels_off = peak < 1 and abs(level - peak**2) < _LEVEL * peak**2
+    departure = np.quantile(np.abs(sample_values(values) - peak**2), _FAR_SHARE)
+    levels_off = departure < _LEVEL * (peak - peak**2)
     return origin if levels_off or np.abs(centred - opposite).max() < _ROUNDING * peak else None

@@ -242,6 +242,9 @@ def _explaining(path: Path) -> Iterator[None]:
             yield
     except (InputError, ImportError):
         raise
+    except FileNotFoundError as error:
+        missing = Path(error.filename or "of its data").name
+        raise InputError(f"{path.name} needs the file {missing} beside it.") from error
     except MemoryError as error:
         raise InputError(f"{path.name} is too large for the free memory.") from error
     except Exception as error:
@@ -322,7 +325,8 @@ def _decode_array(stored: StoredArray, name: str) -> Micrograph:
     content = stored.content
     if content == Content.UNSTATED:
         refuse_correlations(values, name)
-    if content != Content.GREY and (one_hot := labels_of_one_hot(values.squeeze())):
+    axes = {Content.UNSTATED: (-1, 0), Content.CHANNELS: (-1,), Content.GREY: ()}[content]
+    if one_hot := labels_of_one_hot(values.squeeze(), axes):
         values, content = one_hot[0], Content.GREY
         count = one_hot[1]
         notes += (f"The array's {count} one-hot channels were read as labels 0 to {count - 1}.",)

@@ -281,3 +281,49 @@ def test_column_numbers_are_headings_but_the_start_of_f_is_not(tmp_path, text):
     fraction = 0.5 if "0.6" in text else None
     table = read_table(tmp_path / "s2.csv", TableOptions(volume_fraction=fraction))
     np.testing.assert_allclose([table.r, table.s2], [[0, 1, 2], [0.5, 0.4, 0.3]])
+
+
+@pytest.mark.parametrize("separator", [",", ";", "\t"])
+@pytest.mark.parametrize("end", ["\n", "\r\n"])
+def test_a_quoted_line_break_stays_in_its_cell(read, separator, end):
+    text = io.StringIO()
+    remarks = [f'said "two",{end}{end}3 lines', *[""] * (len(R) - 1)]
+    rows = [("r\n(px)", "S2", "remark"), *zip(R, S2, remarks, strict=True)]
+    csv.writer(text, delimiter=separator, lineterminator=end).writerows(rows)
+    assert_is_the_curve(read(text.getvalue()))
+    with pytest.raises(InputError, match="Line 7 of"):
+        read(text.getvalue().replace(str(S2[2]), "oops"))
+
+
+def test_ditto_marks_swallow_no_rows(read):
+    assert_is_the_curve(read("r,S2,remark\n" + lines(R, S2).replace("\n", ',"\n')))
+
+
+@pytest.mark.parametrize(("last", "is_kept"), [(0.02, False), (0.0399, True)])
+def test_a_halved_value_before_the_padding_is_left_out(read, last, is_kept):
+    table = read(lines(np.arange(28), [*S2, last, 0, 0, 0]))
+    assert table.s2[-1] == (last if is_kept else S2[-1])
+    assert len(table.notes) == 2 - is_kept
+
+
+def test_formulas_without_values_are_named_as_the_cause(read):
+    formulas = [(r, f"=0.04+0.16*EXP(-A{r + 2:.0f}/3)") for r in R]
+    with pytest.raises(InputError, match="formulas without stored values, from line 2"):
+        read(workbook(curve=[("r", "S2"), *formulas]), "curve.xlsx")
+    beside = [(r, s2, "=B2*2") for r, s2 in zip(R, S2, strict=True)]
+    assert_is_the_curve(read(workbook(curve=[("r", "S2", "twice"), *beside]), "curve.xlsx"))
+
+
+@pytest.mark.parametrize("mark", [b"", b"\xef\xbb\xbf"])
+@pytest.mark.parametrize(
+    "heading",
+    [
+        "r (µm),S₂ at 20".encode() + b"\xb0C",
+        b"r (\xb5m)," + "S₂".encode(),
+        "r (μm),S2 ".encode() + b"\x96 caf\xe9",
+    ],
+)
+def test_a_stray_windows_byte_in_a_utf8_heading(read, mark, heading):
+    table = read(mark + heading + b"\n" + lines(R / 2, S2).encode())
+    assert_is_the_curve(table)
+    assert table.pixel_size_um == 0.5

@@ -47,7 +47,9 @@ def find_arrays(path: Path) -> list[StoredArray]:
         shape = (*(boxes.sum(axis=1).max(axis=0) - corner).tolist(), channels)
         dtype = np.dtype(group[0].dtype).base
         load = partial(_load, path, group, corner, shape, dtype)
-        arrays.append(StoredArray(shape, dtype, load, Content.CHANNELS, name, scale, notes))
+        content = Content.CHANNELS if channels > 1 else Content.GREY
+        stated = shape if channels > 1 else shape[:-1]
+        arrays.append(StoredArray(stated, dtype, load, content, name, scale, notes))
     return arrays
 
 
@@ -77,9 +79,9 @@ def _load(
             place = tuple(slice(low, low + n) for low, n in zip(start - corner, size, strict=True))
             values[place] = _decoded(tile).reshape(*size, -1)[..., : shape[-1]]
             covered[place] = True
-    if covered.all():
-        return values
-    return np.where(covered[..., None], values, np.float32(np.nan))  # gaps are left out
+    if not covered.all():
+        values = np.where(covered[..., None], values, np.float32(np.nan))  # gaps are left out
+    return values if shape[-1] > 1 else values[..., 0]
 
 
 def _decoded(tile: Tile) -> Array:

@@ -13,7 +13,7 @@ import pydicom
 from pydicom.encaps import generate_frames
 from pydicom.pixels import apply_color_lut, apply_modality_lut
 
-from annealith.image.formats.scale import Calibration, from_spacing
+from annealith.image.formats.scale import Calibration, from_spacing, unless_placeholder
 from annealith.image.formats.stored import Content, StoredArray
 from annealith.support.arrays import Array
 from annealith.support.errors import InputError
@@ -131,7 +131,8 @@ def _calibration(first: Slice, gaps: Array) -> Calibration:
         down, across = map(float, measure("PixelSpacing") or measure("ImagerPixelSpacing"))
         stated = measure("SpacingBetweenSlices") or measure("SliceThickness") or 0
         depth = float(np.median(gaps)) if gaps.any() else float(stated)
-        return from_spacing("DICOM header", [across, down, depth], _UM_PER_MM)
+        scale = from_spacing("DICOM header", [across, down, depth], _UM_PER_MM)
+        return unless_placeholder(scale, _UM_PER_MM, "1 mm")
     return Calibration()
 
 

@@ -89,14 +89,16 @@ def _add_field(fields: dict[str, str], line: bytes) -> None:
 def _calibration(header: _Header) -> Calibration:
     spacing, size = header.numbers("ElementSpacing"), header.numbers("ElementSize")
     steps = spacing if set(spacing) - {1} else size or spacing
-    # The format has no field for the unit. Our own comment gives it.
-    if unit := re.search(r"Lengths in (\w+)", header.fields.get("Comment", "")):
-        return from_spacing(_SOURCE, steps, micrometres(1, unit[1]))
+    # Few writers fill in DistanceUnits. Our own comment says the same to people.
+    ours = re.findall(r"Lengths in (\w+)", header.fields.get("Comment", ""))
+    unit_um = micrometres(1, ours[0] if ours else header.fields.get("DistanceUnits", ""))
+    if ours or unit_um:
+        return from_spacing(_SOURCE, steps, unit_um)
     if not set(size) - {1}:
         return from_spacing(_SOURCE, steps, None)
     # Digital rock programs write ElementSize, in micrometres or in metres.
     name, unit_um = ("metres", 1e6) if steps[0] < _LARGEST_IN_METRES else ("micrometres", 1.0)
-    remark = f"MetaImage states no unit, so ElementSize is taken to be in {name}."
+    remark = f"The header states no unit, so ElementSize is taken to be in {name}."
     return replace(from_spacing(_SOURCE, steps, unit_um), remarks=(remark,))
 
 

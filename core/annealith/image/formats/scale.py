@@ -41,7 +41,7 @@ class Calibration:
         if self.width is None or not _is_length(self.width):
             return ()
         ratios = (
-            side / self.width if side and _is_length(side) else 1.0
+            float(f"{side / self.width:.7g}") if side and _is_length(side) else 1.0
             for side in (self.depth, self.height, self.width)[-ndim:]
         )
         aspect = tuple(1.0 if math.isclose(ratio, 1, rel_tol=_ALIKE) else ratio for ratio in ratios)

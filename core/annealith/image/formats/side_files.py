@@ -89,6 +89,8 @@ def _jeol(text: str, source: str) -> tuple[Calibration, list[int]]:
     fields = dict(re.findall(r"^\$+(\w+)[ \t=]+(.*?)\s*?$", text, re.MULTILINE))
     sides = fields.get("CM_FULL_SIZE") or fields.get("CM_IMAGE_SIZE", "")
     scan = [int(side) for side in re.findall(r"\d+", sides)]
+    if scan and (field := _length(fields.get("CM_FIELD_OF_VIEW", ""), "")):
+        return Calibration(source, field / scan[0]), scan
     marker = _length(fields["SM_MICRON_MARKER"], "")
     return Calibration(source, (marker or 0) / float(fields["SM_MICRON_BAR"])), scan
 

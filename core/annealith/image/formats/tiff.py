@@ -162,7 +162,9 @@ def _is_reduced_copy(small: Micrograph, large: Micrograph) -> bool:
     from PIL import Image
 
     first = large.pixels.reshape(-1, *large.pixels.shape[-2:])[0]
-    reduced = Image.fromarray(first.astype(np.float32)).resize(shape[::-1], Image.Resampling.BOX)
+    reduced = Image.fromarray(first.astype(np.float32)).resize(
+        shape[::-1], Image.Resampling.BILINEAR
+    )
     with np.errstate(all="ignore"):
         return bool(
             np.corrcoef(np.asarray(reduced).ravel(), small.pixels.ravel())[0, 1] > _LIKENESS
