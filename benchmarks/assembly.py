@@ -3,7 +3,7 @@
 import json
 import re
 
-from annealith.annealing.fast import bins, near, pool, sites
+from annealith.annealing.fast import bins, near_bins, pool, sites
 from annealith.reconstruction.run import warm_up
 from annealith.support import transform
 
@@ -14,7 +14,7 @@ KERNELS = (
     bins._sum_bins,
     sites._find_sites,
     sites._count_around,
-    near._count,
+    near_bins._count,
     pool._metropolis,
 )
 PACKED = re.compile(
