@@ -22,11 +22,27 @@ class SurfaceOptimization(StrEnum):
 
 @dataclass(frozen=True, kw_only=True)
 class ClassicSettings:
-    """The cooling schedule and the choice of moves. None leaves a value to the annealer.
+    """The cooling schedule and the choice of moves of the paper's annealers.
 
-    Each stage tries ``moves_per_stage`` moves, then multiplies the temperature by ``cooling``.
-    ``surface_stage`` counts only with ``SurfaceOptimization.FROM_STAGE``; stages start at 0.
-    ``diagonals`` adds directions to orthogonal sampling and means nothing to the other methods.
+    Parameters
+    ----------
+    start_temperature : float, optional
+        In units of the energy. By default a move uphill by the mean amount is accepted half the
+        time.
+    cooling : float, optional
+        The factor on the temperature after each stage, between 0 and 1; by default 0.85.
+    moves_per_stage : int, optional
+        The moves tried at each temperature. By default it follows the size of the rarer phase.
+    max_stages : int, optional
+        The run ends after so many stages, at most 1,000,000. By default it goes on to the threshold
+        or a plateau, up to that many.
+    surface : SurfaceOptimization
+        When only pixels on the interface are moved (the paper's Sec. II B).
+    surface_stage : int
+        The first such stage, counted from 0. It counts only with ``FROM_STAGE``.
+    diagonals : bool
+        Whether orthogonal sampling also follows the diagonals. It means nothing to the other
+        methods.
     """
 
     start_temperature: float | None = None

@@ -30,17 +30,35 @@ class StopReason(StrEnum):
 
 @dataclass(frozen=True, kw_only=True)
 class EnergyFloor(Progress):
-    """Yielded once before annealing: the energy that no volume in this box can go below."""
+    """Yielded once before annealing.
+
+    Parameters
+    ----------
+    energy_floor : float
+        The energy that no volume in this box can go below.
+    """
 
     energy_floor: float
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Frame(Progress):
-    """A run's present state. The energy is ``sum((s2 - target_s2) ** 2)``.
+    """A run's present state.
 
-    ``volume`` is the annealer's own array: it holds still only until the job is advanced, so
-    copy what must outlive that. With several sampling directions, ``r`` restarts at 0 for each.
+    Parameters
+    ----------
+    volume : array of bool, shape (z, y, x) or (y, x)
+        The annealer's own array: it holds still only until the job is advanced, so copy what must
+        outlive that.
+    energy : float
+        ``sum((s2 - target_s2) ** 2)``: the paper's Eq. (1).
+    r : array of float, shape (bins,)
+        Each bin's mean distance in pixels. With several sampling directions, it restarts at 0 for
+        each.
+    s2, target_s2 : array of float, shape (bins,)
+        The volume's S2 and its target.
+    seconds : float
+        The time since the run began, without its pauses.
     """
 
     volume: BoolArray

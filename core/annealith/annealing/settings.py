@@ -28,9 +28,36 @@ class Method(StrEnum):
 class Settings:
     """How to anneal. The defaults need no tuning.
 
-    ``seed`` None draws a fresh one. ``threshold`` is the energy at which to stop.
-    ``max_seconds`` is the one setting that makes a result depend on the machine.
-    ``match_lineal_path`` and ``match_clusters`` add those terms, measured on the source images.
+    Parameters
+    ----------
+    shape : tuple of int
+        The sides of the periodic box, as (z, y, x) or (y, x), each from 2 to 32768 sites.
+    seed : int, optional
+        From 0 to 2^63 - 1. None draws a fresh one.
+    method : Method
+        The annealer.
+    threshold : float
+        The energy at which to stop: the paper's E_th.
+    max_seconds : float, optional
+        A time limit. It is the one setting that makes a result depend on the machine's speed.
+    start : StartFamily
+        The structure that the fast method starts from.
+    match_lineal_path, match_clusters : bool
+        Whether to match the source images' lineal path, or their cluster function, as well.
+    lattice : Lattice
+        The triangular one needs a 2D shape and one of the paper's methods.
+    classic : ClassicSettings
+        The schedule of the paper's methods.
+
+    Raises
+    ------
+    InputError
+        If a value is out of range, or the lattice does not suit the shape and method.
+
+    Examples
+    --------
+    >>> Settings(shape=(200, 200), method="lattice-point").method
+    <Method.LATTICE_POINT: 'lattice-point'>
     """
 
     shape: Shape = (160, 160, 160)

@@ -16,10 +16,17 @@ _POLL_SECONDS = 0.2
 
 
 class DaskExecutor:
-    """Runs tasks on the workers of the scheduler at ``address``, such as ``tcp://host:8786``.
+    """Runs a batch's members on the workers of a Dask cluster.
 
     Each worker needs this version of Annealith. A task whose worker is lost runs again on another.
     Dask runs whatever code its peers send, so use only a cluster that you trust.
+
+    Parameters
+    ----------
+    address : str
+        The scheduler's, such as ``tcp://host:8786``.
+    connect_seconds : float
+        How long to wait for the scheduler to answer.
     """
 
     def __init__(self, address: str, *, connect_seconds: float = 10.0) -> None:
@@ -29,6 +36,7 @@ class DaskExecutor:
         self.connect_seconds = connect_seconds
 
     def run(self, tasks: Mapping[str, Task]) -> Generator[Progress, None, None]:
+        """Run ``tasks`` on the cluster, as ``Executor.run`` describes."""
         if not tasks:
             return
         yield Progress("Connecting")

@@ -11,19 +11,28 @@ Task = Callable[[], Job[Any]]
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Finished(Progress):
-    """The result of the task with this key."""
+    """What an ``Executor`` yields when a task has ended.
+
+    Parameters
+    ----------
+    key : str
+        The task's key.
+    value : object
+        What its job returned.
+    """
 
     key: str
     value: Any
 
 
 class Executor(Protocol):
-    """Somewhere to run tasks."""
+    """Somewhere to run a batch's members: any object with this method."""
 
     def run(self, tasks: Mapping[str, Task]) -> Generator[Progress, None, None]:
-        """Yield one Finished for each task, in any order, and other progress often in between.
+        """Run ``tasks``, each a function without arguments that returns a job.
 
-        Closing the generator abandons the tasks that are left.
+        Yields one ``Finished`` for each, in any order, and other progress often in between. Closing
+        the generator abandons the tasks that are left.
         """
         ...
 

@@ -18,7 +18,15 @@ _PROJECT_FIELDS = ("volume_fraction", "reach", "symmetry")
 
 @dataclass(frozen=True, eq=False)
 class Case:
-    """One run of a batch. ``parameters`` are the swept values that set it apart."""
+    """One run of a batch.
+
+    Parameters
+    ----------
+    project : Project
+        Its inputs and settings, with a seed.
+    parameters : mapping of str to object
+        The swept values that set it apart.
+    """
 
     project: Project
     parameters: Mapping[str, Any] = field(default_factory=dict)
@@ -43,15 +51,56 @@ def with_seeds(cases: Sequence[Case], count: int) -> list[Case]:
 
 
 def ensemble(project: Project, count: int) -> list[Case]:
-    """The project with ``count`` seeds, counting up from its own, or from a fresh one."""
+    """List the runs of one project with several seeds, for ``run_batch``.
+
+    Parameters
+    ----------
+    project : Project
+        The seeds count up from its own, or from a fresh one if it has none.
+    count : int
+        From 1 to 10,000.
+
+    Returns
+    -------
+    list of Case
+        One for each seed.
+
+    Examples
+    --------
+    >>> len({case.project.settings.seed for case in ensemble(from_preset("sandstone"), 3)})
+    3
+    """
     return with_seeds([Case(project)], count)
 
 
 def sweep(project: Project, vary: Mapping[str, Sequence[Any]], *, count: int = 1) -> list[Case]:
-    """Every combination of the values in ``vary``, each with the same ``count`` seeds.
+    """List a run for every combination of some settings' values, for ``run_batch``.
 
-    A key is ``volume_fraction``, ``reach``, ``symmetry``, ``model``, or a field of the annealing,
-    classic or segmentation settings.
+    Parameters
+    ----------
+    project : Project
+        Gives everything that is not varied.
+    vary : mapping of str to sequence
+        The values of each. A key is ``volume_fraction``, ``reach``, ``symmetry``, ``model``, or a
+        field of ``Settings``, ``ClassicSettings`` or ``SegmentationSettings``.
+    count : int
+        The seeds for each combination; all have the same ones.
+
+    Returns
+    -------
+    list of Case
+        The last key varies fastest, and within a combination the seed.
+
+    Raises
+    ------
+    InputError
+        If a key is unknown, or there would be more than 10,000 runs.
+
+    Examples
+    --------
+    >>> cases = sweep(from_preset("sandstone"), {"volume_fraction": [0.1, 0.2]}, count=2)
+    >>> [case.parameters["volume_fraction"] for case in cases]
+    [0.1, 0.1, 0.2, 0.2]
     """
     check_member_count(math.prod(map(len, vary.values())) * count)
     cases = []

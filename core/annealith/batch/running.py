@@ -20,7 +20,13 @@ from annealith.support.memory import require_memory
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class MemberDone(Progress):
-    """A member has just finished."""
+    """Yielded by a batch when a member has just finished.
+
+    Parameters
+    ----------
+    member : Member
+        That member.
+    """
 
     member: Member
 
@@ -34,11 +40,45 @@ def run_batch(
     analysis: Analysis | None = None,
     stop: threading.Event | None = None,
 ) -> Job[tuple[Member, ...]]:
-    """Reconstruct each case, and compute its ``properties`` if asked, in the cases' order.
+    """Reconstruct each case of an ensemble or a sweep.
 
-    Each member is written to ``folder`` as it finishes, and found there by a later batch with the
-    same inputs, settings and seed. Setting ``stop`` returns the members that are finished.
-    A local run's Frames are passed on, with ``stage`` and ``done`` telling of the whole batch.
+    Parameters
+    ----------
+    cases : sequence of Case
+        As ``ensemble`` or ``sweep`` list them. Each needs a seed.
+    executor : Executor, optional
+        Where to run them; by default in turn, on this machine.
+    folder : str or path, optional
+        Each member is written there as it finishes, and found there by a later batch with the same
+        inputs, settings and seed.
+    properties : PropertyRequest, optional
+        What to compute of each volume; by default nothing.
+    analysis : optional
+        For the window and the command line, which have measured the images already. Leave it out.
+    stop : threading.Event, optional
+        Setting it returns the members that are finished.
+
+    Yields
+    ------
+    Progress
+        A ``MemberDone`` for each member. A local run's frames are passed on, with ``stage`` and
+        ``done`` telling of the whole batch.
+
+    Returns
+    -------
+    tuple of Member
+        In the order of the cases.
+
+    Raises
+    ------
+    InputError
+        If the volumes do not fit in memory together, or a cluster fails.
+
+    Examples
+    --------
+    >>> cases = sweep(from_preset("sandstone"), {"shape": [(16, 16), (16, 24)]})
+    >>> [member.result.volume.shape for member in finish(run_batch(cases))]
+    [(16, 16), (16, 24)]
     """
     check_member_count(len(cases))
     if any(case.project.settings.seed is None for case in cases):

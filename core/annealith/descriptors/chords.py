@@ -18,11 +18,33 @@ def chord_lengths(
     reach: int,
     axes: Sequence[int] | None = None,
 ) -> FloatArray:
-    """p[z] for z = 0..reach: the share of chords along ``axes`` that are ``z`` pixels long.
+    """p[z]: the share of the phase's chords that are ``z`` pixels long.
 
     A chord that the edge cuts has no known length, and long chords are cut more often. So whole
     chords are counted per place where they could have been seen whole, which removes that bias.
-    The shares sum to less than 1 if some chords are longer than ``reach``.
+
+    Parameters
+    ----------
+    image : array of bool, shape (z, y, x) or (y, x), or a sequence of them
+        Non-zero in the phase. The counts of several images are pooled.
+    mask : array of bool, or a sequence of them, optional
+        True where the image was observed: one for each image, or one for all.
+    periodic : bool
+        Whether opposite faces join, as those of a reconstruction do.
+    reach : int
+        The longest chord counted, in pixels.
+    axes : sequence of int, optional
+        The array axes along which lines are laid and pooled; by default all.
+
+    Returns
+    -------
+    array of float, shape (reach + 1,)
+        The shares, which sum to less than 1 if some chords are longer than ``reach``.
+
+    Examples
+    --------
+    >>> chord_lengths(np.array([[1, 0, 1, 1, 0]]), periodic=True, reach=2, axes=[1]).tolist()
+    [0.0, 0.5, 0.5]
     """
     whole, places = np.zeros(reach + 1), np.zeros(reach + 1)
     for phase, seen in observed(image, mask):

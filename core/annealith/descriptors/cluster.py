@@ -38,11 +38,31 @@ def label_clusters(volume: BoolArray, *, periodic: bool = False) -> IntArray:
 def cluster_function(
     image: Images, *, mask: Masks = None, periodic: bool = False, reach: int | None = None
 ) -> Correlation:
-    """C2: the chance that two sites lie in the same cluster, in bins ``round(|d|) = 0..reach``.
+    """C2: the chance that two sites lie in the same cluster (the paper's Sec. IV).
 
-    The values are in the result's ``s2``, at each bin's mean distance. Only pairs inside the image
-    and its mask count, and bins with none are left out. ``reach`` defaults to half the shortest
-    side. C2 equals S2 when the phase is one cluster.
+    Pixels are joined by their faces. Only pairs inside the image and its mask count. C2 equals S2
+    when the phase is one cluster.
+
+    Parameters
+    ----------
+    image : array of bool, shape (z, y, x) or (y, x), or a sequence of them
+        Non-zero in the phase. The counts of several images are pooled.
+    mask : array of bool, or a sequence of them, optional
+        True where the image was observed: one for each image, or one for all.
+    periodic : bool
+        Whether opposite faces join, as those of a reconstruction do.
+    reach : int, optional
+        The range: the last bin, in pixels. By default half the shortest side.
+
+    Returns
+    -------
+    Correlation
+        C2 is in its ``s2``, at each bin's mean distance. Bins with no pair are left out.
+
+    Examples
+    --------
+    >>> cluster_function(np.array([[1, 1, 0, 1]]), reach=2).s2.round(2).tolist()
+    [0.75, 0.33, 0.0]
     """
     windows = observed(image, mask)
     if reach is None:

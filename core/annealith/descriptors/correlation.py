@@ -10,9 +10,21 @@ from annealith.support.arrays import FloatArray
 
 @dataclass(frozen=True, eq=False)
 class Correlation:
-    """S2 at true distances ``r`` in pixels, which rise from ``r[0] = 0``.
+    """A two-point function, sampled at true distances.
 
-    ``pairs`` counts the pairs of sites behind each value; it is None for a table.
+    Parameters
+    ----------
+    r : array of float, shape (n,)
+        Distances in pixels, which rise from ``r[0] = 0``.
+    s2 : array of float, shape (n,)
+        The chance that two points so far apart both lie in the phase.
+    pairs : array of float, shape (n,), optional
+        The pairs of sites behind each value; None for a table.
+
+    Examples
+    --------
+    >>> Correlation(np.array([0, 1, 9]), np.array([0.5, 0.375, 0.25])).f.tolist()
+    [1.0, 0.5, 0.0]
     """
 
     r: FloatArray
@@ -26,13 +38,13 @@ class Correlation:
 
     @property
     def f(self) -> FloatArray:
-        """The scaled autocovariance ``(S2 - phi^2) / (phi (1 - phi))``."""
+        """The scaled autocovariance ``(S2 - phi^2) / (phi (1 - phi))``: the paper's Eq. (17)."""
         phi = self.volume_fraction
         return (self.s2 - phi**2) / (phi * (1 - phi))
 
     @property
     def correlation_length(self) -> float:
-        """The distance at which f first falls to 1/e; the last distance if it never does."""
+        """The distance in pixels at which f first falls to 1/e; the last one if it never does."""
         f = self.f
         below = np.flatnonzero(f <= 1 / np.e)
         if len(below) == 0:

@@ -17,11 +17,30 @@ def lineal_path(
     reach: int,
     axes: Sequence[int] | None = None,
 ) -> FloatArray:
-    """L[z] for z = 0..reach: the chance that ``z + 1`` pixels in a line all lie in the phase.
+    """L[z]: the chance that ``z + 1`` pixels in a line all lie in the phase.
 
-    L[0] is the volume fraction. Segments along ``axes`` (all by default) are pooled, and only
-    those wholly inside the image and its mask count; L is 0 at lengths where none fits.
+    Only segments wholly inside the image and its mask count.
 
+    Parameters
+    ----------
+    image : array of bool, shape (z, y, x) or (y, x), or a sequence of them
+        Non-zero in the phase. The counts of several images are pooled.
+    mask : array of bool, or a sequence of them, optional
+        True where the image was observed: one for each image, or one for all.
+    periodic : bool
+        Whether opposite faces join, as those of a reconstruction do.
+    reach : int
+        The last z, in pixels.
+    axes : sequence of int, optional
+        The array axes along which lines are laid and pooled; by default all.
+
+    Returns
+    -------
+    array of float, shape (reach + 1,)
+        L[0] is the volume fraction. L is 0 at lengths where no segment fits.
+
+    Examples
+    --------
     >>> lineal_path(np.array([[1, 1, 0, 1]]), reach=1, axes=[1]).round(2).tolist()
     [0.75, 0.33]
     """

@@ -11,9 +11,29 @@ from annealith.support.arrays import BoolArray
 
 
 def periodic_s2(volume: BoolArray, *, reach: int | None = None) -> Correlation:
-    """S2 of a periodic box: one value per bin ``round(|d|) = 0..reach``, as the energy uses it.
+    """S2 of a periodic box, in the bins that the energy uses: the paper's Eq. (3).
 
-    ``reach`` defaults to half the shortest side.
+    Bin ``b`` holds every shortest displacement ``d`` with ``round(|d|) = b``. Its value is the
+    ordered pairs of phase voxels in it, over the ordered pairs of sites.
+
+    Parameters
+    ----------
+    volume : array of bool, shape (z, y, x) or (y, x)
+        Non-zero in the phase.
+    reach : int, optional
+        The range: the last bin, in pixels. By default half the shortest side, and never more than
+        half the longest.
+
+    Returns
+    -------
+    Correlation
+        One value for each bin from 0 to the range, at the bin's mean distance.
+
+    Examples
+    --------
+    >>> checkerboard = np.indices((4, 4)).sum(0) % 2 == 0
+    >>> periodic_s2(checkerboard, reach=1).s2.tolist()
+    [0.5, 0.25]
     """
     volume = as_phase(volume)
     refuse_negative_reach(reach)

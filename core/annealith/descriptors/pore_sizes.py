@@ -12,10 +12,31 @@ from annealith.support.arrays import BoolArray, FloatArray
 def pore_sizes(
     image: Images, *, mask: Masks = None, periodic: bool = False, reach: int
 ) -> FloatArray:
-    """F[r] for r = 0..reach: the share of the phase's pixels around which a ball of radius r fits.
+    """F[r]: the share of the phase's pixels around which a ball of radius ``r`` fits.
 
-    F[0] is 1, and the ball is a disc in 2D. Only balls wholly inside the image and its mask are
-    tried, so the edge biases nothing; F is 0 at radii where none can be.
+    The ball is a disc in 2D. Only balls wholly inside the image and its mask are tried, so the edge
+    biases nothing.
+
+    Parameters
+    ----------
+    image : array of bool, shape (z, y, x) or (y, x), or a sequence of them
+        Non-zero in the phase. The counts of several images are pooled.
+    mask : array of bool, or a sequence of them, optional
+        True where the image was observed: one for each image, or one for all.
+    periodic : bool
+        Whether opposite faces join, as those of a reconstruction do.
+    reach : int
+        The largest radius, in pixels.
+
+    Returns
+    -------
+    array of float, shape (reach + 1,)
+        F[0] is 1. F is 0 at radii where no ball can be tried.
+
+    Examples
+    --------
+    >>> pore_sizes(np.pad(np.ones((3, 3)), 2), reach=2).round(2).tolist()
+    [1.0, 0.11, 0.0]
     """
     fits, tried = np.zeros(reach + 1), np.zeros(reach + 1)
     for phase, seen in observed(image, mask):

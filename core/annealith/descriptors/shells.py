@@ -16,10 +16,23 @@ def mirror_counts(side: int, last: int) -> IntArray:
 
 
 class Shells:
-    """Bin ``b`` holds every shortest displacement ``d`` with ``round(|d|) = b``, for b = 0..reach.
+    """The displacements of a periodic box, sorted into the bins of the energy.
 
-    Shells are mirror-symmetric, so tables cover one octant: the displacements with no
-    negative component, each standing for its mirror images.
+    Bin ``b`` holds every shortest displacement ``d`` with ``round(|d|) = b``. Shells are
+    mirror-symmetric, so tables cover one octant: the displacements with no negative component, each
+    standing for its mirror images.
+
+    Parameters
+    ----------
+    shape : tuple of int
+        The sides of the periodic box in sites, as (z, y, x) or (y, x).
+    reach : int
+        The range: the last bin, in pixels.
+
+    Examples
+    --------
+    >>> Shells((8, 8), 2).sizes.tolist()
+    [1, 8, 12]
     """
 
     def __init__(self, shape: Shape, reach: int) -> None:
@@ -68,12 +81,12 @@ class Shells:
         return self.average(lambda lengths: lengths)
 
     def sum_bins(self, octant: FloatArray) -> Array:
-        """Add up a table over the octant into the bins."""
+        """Add up ``octant``, a table with a value for each of ``offsets``, into the bins."""
         by_square = np.bincount(self.squared_lengths().ravel(), octant.ravel())
         bins = bin_of(np.sqrt(np.arange(len(by_square))))
         return np.bincount(bins, by_square)[: self.reach + 1]
 
     def average(self, function: Callable[[FloatArray], FloatArray]) -> FloatArray:
-        """The mean of ``function(|d|)`` over each bin's displacements."""
+        """The mean over each bin's displacements of a ``function`` of their length."""
         lengths, counts = self.classes
         return np.bincount(bin_of(lengths), counts * function(lengths)) / self.sizes

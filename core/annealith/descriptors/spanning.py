@@ -23,7 +23,23 @@ def spanning_voxels(volume: BoolArray, axis: int) -> BoolArray:
 
 
 def spanning_shares(volume: BoolArray) -> tuple[float, ...]:
-    """For each axis, the share of the phase that lies in clusters touching both its ends."""
+    """For each axis, the share of the phase that lies in clusters touching both its ends.
+
+    Parameters
+    ----------
+    volume : array of bool, shape (z, y, x) or (y, x)
+        Non-zero in the phase. Voxels are joined by their faces, and the box does not wrap round.
+
+    Returns
+    -------
+    tuple of float
+        From 0 to 1, in the order of the array's axes.
+
+    Examples
+    --------
+    >>> spanning_shares(np.array([[1, 1, 1], [0, 0, 0], [0, 1, 0]]))
+    (0.0, 0.75)
+    """
     phase = as_phase(volume)
     labels, count = ndimage.label(phase)
     sizes = np.bincount(labels[phase], minlength=count + 1)

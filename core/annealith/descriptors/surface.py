@@ -36,10 +36,30 @@ def crossing_density(
 
 
 def specific_surface(image: Images, *, mask: Masks = None, periodic: bool = False) -> float:
-    """Interface area per volume in 3D, or length per area in 2D, in units of 1 / pixel.
+    """Interface area per volume in 3D, or length per area in 2D.
 
     With P crossings per pixel along the axes, these are 2 P and pi P / 2. That is the smooth
     interface of an isotropic medium; counting voxel faces would overstate it by half.
+
+    Parameters
+    ----------
+    image : array of bool, shape (z, y, x) or (y, x), or a sequence of them
+        Non-zero in the phase. The counts of several images are pooled.
+    mask : array of bool, or a sequence of them, optional
+        True where the image was observed: one for each image, or one for all.
+    periodic : bool
+        Whether opposite faces join, as those of a reconstruction do.
+
+    Returns
+    -------
+    float
+        In units of 1 / pixel.
+
+    Examples
+    --------
+    >>> layers = np.indices((6, 6, 6))[0] < 3
+    >>> round(specific_surface(layers, periodic=True), 3)
+    0.222
     """
     dimensions = observed(image, mask)[0][0].ndim
     factor = 2 if dimensions == 3 else math.pi / 2

@@ -10,8 +10,22 @@ from annealith.support.arrays import BoolArray
 
 
 def euler_number(image: BoolArray, *, periodic: bool = False) -> int:
-    """Pixels, minus pairs, plus full 2x2 squares, minus full 2x2x2 cubes.
+    """Clusters minus loops plus cavities, with pixels joined by their faces.
 
+    Parameters
+    ----------
+    image : array of bool, shape (z, y, x) or (y, x)
+        Non-zero in the phase.
+    periodic : bool
+        Whether opposite faces join, as those of a reconstruction do.
+
+    Returns
+    -------
+    int
+        Pixels, minus pairs, plus full 2x2 squares, minus full 2x2x2 cubes.
+
+    Examples
+    --------
     >>> euler_number(np.array([[1, 1, 1], [1, 0, 1], [1, 1, 1]]))
     0
     """

@@ -27,10 +27,32 @@ class S2Curves(NamedTuple):
 def measure_s2(images: Images, *, masks: Masks = None, reach: int | None = None) -> Correlation:
     """S2 of a 2D or 3D image that is not periodic, or of several sections pooled.
 
-    Each value is (pairs of phase pixels) / (pairs of pixels), both inside the image and its mask.
-    Short distances keep one value each; ``.binned()`` merges them to one per ``round(r)``.
-    ``reach`` is the last bin: by default half the shortest side, up to 1024 in 2D and 128 in 3D.
+    Each value is (pairs of phase pixels) / (pairs of pixels), both inside the image and its mask,
+    as in the paper's Eq. (3).
 
+    Parameters
+    ----------
+    images : array of bool, shape (z, y, x) or (y, x), or a sequence of them
+        Non-zero in the phase. The counts of several images are pooled.
+    masks : array of bool, or a sequence of them, optional
+        True where the image was observed: one for each image, or one for all.
+    reach : int, optional
+        The range: the last bin, in pixels. By default half the shorter side of the largest image
+        (of a stack, the middle one of its three sides), up to 1024 in 2D and 128 in 3D.
+
+    Returns
+    -------
+    Correlation
+        Up to bin 4 each distinct distance keeps its own value, and then each bin has one.
+        ``binned()`` merges them to one for each ``round(r)``.
+
+    Raises
+    ------
+    InputError
+        If 2D and 3D images are mixed, or a mask is empty or of another shape.
+
+    Examples
+    --------
     >>> measure_s2(np.indices((4, 4)).sum(0) % 2 == 0).s2[:3]
     array([0.5, 0. , 0.5])
     """
@@ -40,7 +62,28 @@ def measure_s2(images: Images, *, masks: Masks = None, reach: int | None = None)
 def measure_axis_s2(
     images: Images, *, masks: Masks = None, reach: int | None = None
 ) -> tuple[Correlation, ...]:
-    """S2 along each array axis at whole lags, counted as in ``measure_s2``."""
+    """S2 along each array axis at whole lags, counted as in ``measure_s2``.
+
+    Parameters
+    ----------
+    images : array of bool, shape (z, y, x) or (y, x), or a sequence of them
+        Non-zero in the phase. The counts of several images are pooled.
+    masks : array of bool, or a sequence of them, optional
+        True where the image was observed: one for each image, or one for all.
+    reach : int, optional
+        The longest lag, in pixels; by default as in ``measure_s2``.
+
+    Returns
+    -------
+    tuple of Correlation
+        One for each axis, in the order (z, y, x) or (y, x).
+
+    Examples
+    --------
+    >>> stripes = np.indices((4, 4))[0] % 2 == 0
+    >>> [curve.s2.tolist() for curve in measure_axis_s2(stripes)]
+    [[0.5, 0.0, 0.5], [0.5, 0.5, 0.5]]
+    """
     return measure_s2_curves(images, masks=masks, reach=reach).axes
 
 

@@ -12,13 +12,38 @@ from annealith.support.arrays import BoolArray, FloatArray
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Reconstruction:
-    """A finished run. ``volume`` is periodic, and True in the phase of interest.
+    """A finished run.
 
-    ``energy_floor`` is a lower bound on the energy of any volume in this box.
-    ``history`` has one row of (seconds, energy) per frame. ``notes`` are sentences for the user,
-    such as which start was chosen and why. ``settings`` hold the seed that was really used.
-    ``sections`` are the segmented images that the run was given. ``start`` is the family that it
-    began from, if any, and ``start_note`` the one of the notes that says why.
+    Parameters
+    ----------
+    volume : array of bool, shape (z, y, x) or (y, x)
+        Periodic, and True in the phase of interest.
+    energy : float
+        The paper's Eq. (1), over all directions and from exact pair counts.
+    energy_floor : float
+        A lower bound on the energy of any volume in this box.
+    stop_reason : StopReason
+        Why the run ended.
+    seconds : float
+        How long it took, without its pauses.
+    settings : Settings
+        With the seed that was really used.
+    r : array of float, shape (bins,)
+        Each bin's mean distance in pixels.
+    s2, target_s2 : array of float, shape (bins,)
+        The volume's S2 and its target.
+    history : array of float, shape (frames, 2)
+        A row of (seconds, energy) for each frame.
+    pixel_size_um : float, optional
+        Micrometres per pixel.
+    notes : tuple of str
+        Sentences for the user, such as which start was chosen and why.
+    sections : tuple of Microstructure
+        The segmented images that the run was given.
+    start : StartFamily, optional
+        The family that it began from, if any.
+    start_note : str
+        The one of the notes that says why.
     """
 
     volume: BoolArray

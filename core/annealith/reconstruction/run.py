@@ -32,9 +32,34 @@ from annealith.target.target import Target
 
 
 def reconstruct(target: Target, shape: Shape, *, seed: int | None = None) -> Reconstruction:
-    """Build a periodic volume of ``shape`` (2D or 3D) whose S2 is the target's.
+    """Build a periodic volume whose S2 is the target's, by lowering the paper's Eq. (1).
 
     This is ``anneal`` with its defaults, run to the end.
+
+    Parameters
+    ----------
+    target : Target
+        What to match.
+    shape : tuple of int
+        The sides of the periodic box in sites, as (z, y, x) or (y, x).
+    seed : int, optional
+        The same seed gives the same volume. None draws a fresh one.
+
+    Returns
+    -------
+    Reconstruction
+        The volume, with its energy and the seed that was used.
+
+    Raises
+    ------
+    InputError
+        If the box does not fit in memory, or cannot hold both phases.
+
+    Examples
+    --------
+    >>> result = reconstruct(Target(0.25, parse_model("debye(a=2)")), (24, 24, 24), seed=1)
+    >>> result.structure.volume_fraction, result.energy < 1e-6
+    (0.25, True)
     """
     return finish(anneal(target, Settings(shape=tuple(shape), seed=seed)))
 
@@ -48,12 +73,44 @@ def anneal(
     stop: threading.Event | None = None,
     fits: StartFits | None = None,
 ) -> Job[Reconstruction]:
-    """A run as a generator of progress, which is a ``Frame`` once there is a volume.
+    """A run as a job, which can be watched, paused and stopped. Time spent paused does not count.
 
-    ``sections`` are the images behind the target: they choose the start and set the extra terms.
-    ``initial`` continues from a copy of that volume. Setting ``stop`` ends the run with the
-    volume so far, or raises ``Stopped`` if there is none yet. Time spent paused does not count.
-    Runs that are given the same ``fits`` fit a start to the same images only once.
+    Parameters
+    ----------
+    target : Target
+        What to match.
+    settings : Settings
+        The box, seed and method.
+    sections : sequence of Microstructure, Segmentation or array of bool
+        The images behind the target: they choose the start and set the extra terms.
+    initial : array of bool, optional
+        A volume to continue from, with the box's shape and the target's volume fraction. It is
+        copied.
+    stop : threading.Event, optional
+        Setting it ends the run with the volume so far.
+
+    Yields
+    ------
+    Progress
+        First an ``EnergyFloor``, and a ``Frame`` after each step once there is a volume.
+
+    Returns
+    -------
+    Reconstruction
+        The volume, with its energy from exact pair counts.
+
+    Raises
+    ------
+    InputError
+        If the inputs do not fit together, or the box does not fit in memory.
+    Stopped
+        If ``stop`` is set before there is a volume.
+
+    Examples
+    --------
+    >>> job = anneal(PRESETS["sandstone"].target, Settings(shape=(48, 48), seed=1, threshold=1e-3))
+    >>> finish(job).stop_reason
+    <StopReason.THRESHOLD: 'threshold'>
     """
     sources = tuple(map(as_structure, sections))
     _check(target, settings, sources, initial)

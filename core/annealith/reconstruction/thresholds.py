@@ -33,8 +33,29 @@ class Misplaced(StrEnum):
 
 
 def threshold_for_share(share: float, of: Misplaced, target: Target, settings: Settings) -> float:
-    """The energy at which ``share`` (0 to 1) is misplaced, for the box and method of ``settings``.
+    """The energy at which a share of the pairs or pixels is misplaced.
 
+    This takes the place of the paper's Eqs. (10) and (15), which price a pair and a pixel otherwise
+    than its own S2 does.
+
+    Parameters
+    ----------
+    share : float
+        From 0 to 1.
+    of : Misplaced
+        Whether pairs or pixels are counted.
+    target : Target
+        Gives the volume fraction, the range and f.
+    settings : Settings
+        Gives the box, the lattice, and the method whose bins are meant.
+
+    Returns
+    -------
+    float
+        An energy, for ``Settings.threshold``.
+
+    Examples
+    --------
     >>> debye, box = Target(0.5, lambda r: np.exp(-r / 10)), Settings(shape=(200, 200))
     >>> f"{threshold_for_share(10 / 20_000, Misplaced.PIXELS, debye, box):.0e}"
     '1e-06'
@@ -45,7 +66,30 @@ def threshold_for_share(share: float, of: Misplaced, target: Target, settings: S
 
 
 def misplaced_share(energy: float, of: Misplaced, target: Target, settings: Settings) -> float:
-    """The inverse of ``threshold_for_share``."""
+    """The inverse of ``threshold_for_share``, in place of the paper's Eqs. (9) and (14).
+
+    Parameters
+    ----------
+    energy : float
+        0 or more.
+    of : Misplaced
+        Whether pairs or pixels are counted.
+    target : Target
+        Gives the volume fraction, the range and f.
+    settings : Settings
+        Gives the box, the lattice, and the method whose bins are meant.
+
+    Returns
+    -------
+    float
+        The share that is misplaced, from 0 to 1.
+
+    Examples
+    --------
+    >>> debye, box = Target(0.5, lambda r: np.exp(-r / 10)), Settings(shape=(200, 200))
+    >>> f"{misplaced_share(1e-9, Misplaced.PAIRS, debye, box):.1e}"
+    '1.2e-05'
+    """
     if not 0 <= energy < math.inf:
         raise InputError(f"The energy must be 0 or more, not {energy:g}.")
     return _relation(of, target, settings).share(energy)

@@ -12,28 +12,30 @@ ROW_SPACING = math.sqrt(3) / 2
 
 
 class Lattice(StrEnum):
-    """On the triangular lattice, site (row, column) lies at x = column + row / 2,
-    y = row * sqrt(3) / 2: the box is a rhombus and each pixel a hexagon with six neighbours.
+    """How the sites of an array lie in space.
+
+    On the triangular lattice, site (row, column) lies at x = column + row / 2, y = row * sqrt(3) /
+    2: the box is a rhombus and each pixel a hexagon with six neighbours.
     """
 
     SQUARE = "square"
     TRIANGULAR = "triangular"
 
     def positions(self, indices: Sequence[Array]) -> tuple[FloatArray, ...]:
-        """Cartesian coordinates of sites or displacements, in the order of the array axes."""
+        """Cartesian coordinates in pixels of ``indices``, which hold one array for each axis."""
         if self == Lattice.SQUARE:
             return tuple(np.asarray(index, float) for index in indices)
         row, column = indices
         return row * ROW_SPACING, column + row / 2
 
     def axes(self, ndim: int) -> IntArray:
-        """One step along each line that joins nearest neighbours; a row for each line."""
+        """A row of ``ndim`` indices for each line that joins nearest neighbours: one step."""
         if self == Lattice.SQUARE:
             return np.eye(ndim, dtype=np.int64)
         return np.array([[1, 0], [0, 1], [1, -1]], np.int64)
 
     def diagonals(self, ndim: int) -> IntArray:
-        """One step along each line that joins second neighbours: face diagonals in 3D."""
+        """Likewise for second neighbours, in ``ndim`` dimensions: face diagonals in 3D."""
         if self == Lattice.TRIANGULAR:
             return np.array([[1, 1], [2, -1], [1, -2]], np.int64)
         axes = self.axes(ndim)

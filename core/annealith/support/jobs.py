@@ -16,7 +16,15 @@ class Stopped(Exception):
 
 @dataclass(frozen=True)
 class Progress:
-    """What a job is doing, in words for the user, and its share done if that is known."""
+    """What a job yields while it works.
+
+    Parameters
+    ----------
+    stage : str
+        What it is doing, in words for the user.
+    done : float, optional
+        Its share done, from 0 to 1; None if that is not known.
+    """
 
     stage: str
     done: float | None = None
@@ -26,7 +34,30 @@ Job: TypeAlias = Generator[Progress, None, T]
 
 
 def finish(job: Job[T], on_progress: Callable[[Progress], object] | None = None) -> T:
-    """Run a job to its end on this thread and return its result."""
+    """Run a job to its end on this thread and return its result.
+
+    Parameters
+    ----------
+    job : generator of Progress
+        As ``anneal``, ``run_project`` or ``fit_model`` return. It is closed afterwards, also on an
+        error.
+    on_progress : callable, optional
+        Called with each ``Progress`` that the job yields.
+
+    Returns
+    -------
+    object
+        What the job returns.
+
+    Examples
+    --------
+    >>> def job():
+    ...     yield Progress("Counting", 0.5)
+    ...     return 3
+    >>> finish(job(), print)
+    Progress(stage='Counting', done=0.5)
+    3
+    """
     try:
         while True:
             try:

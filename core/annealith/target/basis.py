@@ -15,10 +15,22 @@ from annealith.support.arrays import FloatArray
 
 @dataclass(frozen=True)
 class Parameter:
-    """One number of a basis function, valid from ``lowest`` to ``highest``.
+    """One number of a basis function.
 
-    ``length_power`` is 1 for a length, -1 for a wave number and 0 for a pure number.
-    ``default`` suits features about 5 pixels wide.
+    Parameters
+    ----------
+    name : str
+        As the text form spells it.
+    meaning : str
+        A few words for a label.
+    default : float
+        Suits features about 5 pixels wide.
+    lowest, highest : float
+        The valid values.
+    length_power : int
+        1 for a length in pixels, -1 for a wave number in radians per pixel, 0 for a pure number.
+    whole : bool
+        Whether only whole numbers are valid.
     """
 
     name: str
@@ -108,8 +120,20 @@ _CELLS = (_length("a", "Side of a cell", 12),)
 class Family(StrEnum):
     """A kind of basis function, whose value is its name in the text form.
 
-    A section has the f of the medium it cuts, so the 3D forms serve in 2D too. The reverse
-    fails: ``dimensions`` is 2 for the forms that describe only a plane.
+    ``DEBYE`` is the paper's Eq. (22), ``OSCILLATION`` its Eq. (23) divided by cos(psi), and
+    ``POLYNOMIAL`` its Eq. (28) for any order. A section has the f of the medium it cuts, so the 3D
+    forms serve in 2D too; the reverse fails.
+
+    Attributes
+    ----------
+    label, description : str
+        A name and a sentence for the user.
+    function : callable
+        f from distances in pixels, followed by the parameters' values.
+    parameters : tuple of Parameter
+        Its numbers, in order.
+    dimensions : int
+        3, or 2 for the forms that describe only a plane.
     """
 
     label: str

@@ -25,7 +25,19 @@ _MOST_POINTS = 240
 
 @dataclass(frozen=True, kw_only=True)
 class Fit:
-    """A fitted model. ``discrepancy`` is the paper's mean of ``|S2 - model|``, up to ``reach``."""
+    """A fitted model.
+
+    Parameters
+    ----------
+    model : Model
+        The scaled autocovariance that was found.
+    discrepancy : float
+        The mean of ``|S2 - model|`` over the bins up to ``reach``: the paper's Eq. (25).
+    reach : int
+        The range: the last bin fitted, in pixels.
+    realizable : bool
+        Whether the model meets every necessary condition.
+    """
 
     model: Model
     discrepancy: float
@@ -43,9 +55,41 @@ def fit_model(
 ) -> Job[Fit]:
     """Fit weights and parameters from several starts, preferring few terms and realizability.
 
-    Without ``start`` the terms are chosen too. With it, its terms and locks are kept; adding
-    ``choose_terms`` keeps only the terms that have a lock. ``dimensions`` is that of the medium
-    to build. ``reach`` is the last bin, and by default follows from the correlation length.
+    Parameters
+    ----------
+    correlation : Correlation
+        The measured S2.
+    start : Model, optional
+        Its terms and locks are kept. Without it the terms are chosen too.
+    choose_terms : bool
+        Keep only those terms of ``start`` that have a lock, and choose the others.
+    dimensions : int
+        Of the medium to build, 2 or 3. It decides what is realizable.
+    reach : int, optional
+        The range: the last bin to fit, in pixels. By default as in ``measured_target``.
+
+    Yields
+    ------
+    Progress
+        The share done.
+
+    Returns
+    -------
+    Fit
+        The same for the same input, every time.
+
+    Raises
+    ------
+    InputError
+        If fewer than three distances lie within the range.
+
+    Examples
+    --------
+    >>> r = np.arange(30.0)
+    >>> data = Correlation(r, 0.25 + 0.25 * np.exp(-r / 4))
+    >>> fit = finish(fit_model(data, start=parse_model("debye(a=2)")))
+    >>> round(fit.model.terms[0].factors[0].values[0], 2)
+    4.0
     """
     yield Progress(STAGE, 0)
     if dimensions not in (2, 3):

@@ -24,13 +24,26 @@ _SHORT_WAVE_SHARES = ((0.15, 0.05), (0.4, 0.25), (0.7, 0.5), (0.95, 0.8), (1, 0.
 
 
 def energy_floor(target: Target, shape: Shape) -> float:
-    """A lower bound on the energy of every volume of ``shape`` with the target's fraction.
+    """A lower bound on the energy, the paper's Eq. (1), of every volume in a box.
 
-    A volume's power spectrum is non-negative, and zero at k = 0 once the mean is taken away.
-    The bound is the distance from the target to the nearest S2 with such a spectrum, to within
-    half a percent. It is 0.0 when a spectrum matches; a two-phase volume may still not exist.
+    A volume's power spectrum is non-negative, and zero at k = 0 once the mean is taken away. The
+    bound is the distance from the target to the nearest S2 with such a spectrum, to within half a
+    percent.
 
-    >>> from annealith.target.presets import PRESETS
+    Parameters
+    ----------
+    target : Target
+        Every volume has its volume fraction, to the nearest voxel.
+    shape : tuple of int
+        The sides of the periodic box in sites, as (z, y, x) or (y, x).
+
+    Returns
+    -------
+    float
+        0.0 when a spectrum matches; a two-phase volume may still not exist.
+
+    Examples
+    --------
     >>> energy_floor(PRESETS["sandstone"].target, (160, 160, 160))
     0.0
     """

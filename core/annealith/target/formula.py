@@ -21,10 +21,30 @@ _ROUNDING = 2e-3
 
 
 def parse_model(text: str) -> Model:
-    """Read a model. Terms with no weight share what the others leave; lengths are in pixels.
+    """Read a model from its text form. The text is only matched, never run.
 
-    >>> format_model(parse_model("0.25*debye(a=3) + debye(8)*spheres(D=10, p=0.4)"))
-    '0.25*debye(a=3) + 0.75*debye(a=8)*spheres(D=10, p=0.4)'
+    Parameters
+    ----------
+    text : str
+        A sum of weighted products of basis functions, as in the paper's Eq. (19), with lengths in
+        pixels. Values go by name or by position, terms with no weight share what the others leave,
+        and a ``!`` after a number locks it for fitting.
+
+    Returns
+    -------
+    Model
+        The scaled autocovariance f(r).
+
+    Raises
+    ------
+    InputError
+        If the text cannot be read, or a value is out of range.
+
+    Examples
+    --------
+    >>> model = parse_model("0.25*debye(a=3) + debye(8)*spheres(D=10, p=0.4)")
+    >>> [(term.weight, len(term.factors)) for term in model.terms]
+    [(0.25, 1), (0.75, 2)]
     """
     if len(text) > LONGEST_FORMULA:
         raise InputError(f"A model can have at most {LONGEST_FORMULA:,} characters.")

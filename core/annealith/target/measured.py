@@ -59,8 +59,34 @@ def measured_target(
 ) -> Target:
     """The target that reproduces a measured S2.
 
-    ``axes``, one curve per array axis of the box, makes it anisotropic. ``reach`` is the last bin
-    to match; by default it follows from the correlation length.
+    Parameters
+    ----------
+    correlation : Correlation
+        S2 over all directions.
+    axes : sequence of Correlation, optional
+        One curve for each array axis of the box, which makes the target anisotropic.
+    reach : int, optional
+        The range: the last bin to match, in pixels. By default six correlation lengths and at least
+        8 pixels, or further while f is above 0.005; for an image, whose tail is mostly noise, no
+        further than ten lengths. It never passes the last distance measured.
+    pixel_size_um : float, optional
+        Micrometres per pixel.
+
+    Returns
+    -------
+    Target
+        Its f passes through the measured points, and fades to 0 beyond the range.
+
+    Raises
+    ------
+    InputError
+        If a curve shows only one phase, or has no distance but 0.
+
+    Examples
+    --------
+    >>> r = np.arange(50.0)
+    >>> measured_target(Correlation(r, 0.25 + 0.25 * np.exp(-r / 2.4))).reach
+    15
     """
     for curve in (correlation, *(axes or ())):
         if not 0 < curve.volume_fraction < 1:

@@ -17,9 +17,16 @@ MOST_FACTORS = 6
 
 @dataclass(frozen=True)
 class Basis:
-    """One basis function. ``values`` follow ``family.parameters``.
+    """One basis function. Call it with distances in pixels.
 
-    Fitting leaves the parameters named in ``locked`` as they are.
+    Parameters
+    ----------
+    family : Family
+        Its kind.
+    values : tuple of float
+        One for each of ``family.parameters``, with lengths in pixels.
+    locked : tuple of str
+        The names of the parameters that fitting leaves as they are.
     """
 
     family: Family
@@ -43,7 +50,7 @@ class Basis:
 
     @classmethod
     def of(cls, family: Family, /, **values: float) -> "Basis":
-        """A basis function by parameter names, with defaults for the rest."""
+        """A function of ``family`` with ``values`` by name, and defaults for the rest."""
         _check_names(family, values)
         return cls(family, tuple(float(values.get(p.name, p.default)) for p in family.parameters))
 
@@ -61,7 +68,17 @@ class Basis:
 
 @dataclass(frozen=True)
 class Term:
-    """A weight times a product of basis functions. Fitting keeps a ``locked`` weight."""
+    """A weight times a product of basis functions. Call it with distances in pixels.
+
+    Parameters
+    ----------
+    weight : float
+        From 0 to 1.
+    factors : tuple of Basis
+        From 1 to 6.
+    locked : bool
+        Whether fitting keeps the weight.
+    """
 
     weight: float
     factors: tuple[Basis, ...]
@@ -79,7 +96,7 @@ class Term:
         return self.locked or any(factor.locked for factor in self.factors)
 
     def product(self, r: FloatArray) -> FloatArray:
-        """The term without its weight."""
+        """The term without its weight, at distances ``r`` in pixels."""
         return reduce(np.multiply, (factor(r) for factor in self.factors))
 
     def __call__(self, r: FloatArray) -> FloatArray:
@@ -88,8 +105,15 @@ class Term:
 
 @dataclass(frozen=True)
 class Model:
-    """A scaled autocovariance f(r), with r in pixels: terms whose weights sum to 1.
+    """A scaled autocovariance: the paper's Eq. (19). Call it with distances in pixels to get f.
 
+    Parameters
+    ----------
+    terms : tuple of Term
+        From 1 to 24, whose weights sum to 1 as in Eq. (20).
+
+    Examples
+    --------
     >>> model = Model((Term(1.0, (Basis.of(Family.DEBYE, a=3),)),))
     >>> model(np.array([0.0, 3.0])).round(3)
     array([1.   , 0.368])

@@ -23,10 +23,20 @@ _PRICE_OF_A_TERM = 1.25
 
 @dataclass(frozen=True, kw_only=True)
 class Nearest:
-    """A realizable model, and the range (None for half the box) over which the box can hold it.
+    """A realizable model, and the range over which a box can hold it.
 
-    ``change`` is the mean absolute difference in S2 from the original, over the original range.
-    ``floor`` is the energy floor that remains, which is 0 unless the features dwarf the box.
+    Parameters
+    ----------
+    model : Model
+        It meets every necessary condition.
+    reach : int or None
+        The range in pixels; None for half the box.
+    change : float
+        The mean absolute difference in S2 from the original, over the original range.
+    floor : float
+        The energy floor that remains, which is 0 unless the features dwarf the box.
+    target : Target
+        The original target with this model and range.
     """
 
     model: Model
@@ -39,8 +49,31 @@ class Nearest:
 def nearest_realizable(target: Target, shape: Shape) -> Job[Nearest]:
     """The closest model found that meets every necessary condition and has no energy floor.
 
-    A model keeps its terms and locks where it can, and may gain a term. A measured target is
-    fitted, on average over directions. If the box is too small for the result, the range shrinks.
+    Parameters
+    ----------
+    target : Target
+        A model keeps its terms and locks where it can, and may gain a term. A measured target is
+        fitted, on average over directions.
+    shape : tuple of int
+        The sides of the box, as (z, y, x) or (y, x). If it is too small for the model, the range
+        shrinks.
+
+    Yields
+    ------
+    Progress
+        The share done.
+
+    Returns
+    -------
+    Nearest
+        The model, its range, and how far S2 moved.
+
+    Examples
+    --------
+    >>> too_long = Target(0.5, parse_model("debye(a=10)"))
+    >>> nearest = finish(nearest_realizable(too_long, (64, 64)))
+    >>> nearest.reach < 32, nearest.floor
+    (True, 0.0)
     """
     yield Progress(STAGE, 0)
     reach = target.shells(shape).reach

@@ -14,7 +14,26 @@ from annealith.target.target import Target
 
 @dataclass(frozen=True, kw_only=True)
 class Preset:
-    """A model from the paper, with the volume fraction and box that it used."""
+    """A model from the paper, with the volume fraction and box that it used.
+
+    Parameters
+    ----------
+    name : str
+        Its key in ``PRESETS``.
+    title, description : str
+        A name and a sentence for the user.
+    model : Model
+        The paper's Eq. (21) for the sandstone, (26) for boron carbide and (29) for the designs.
+    volume_fraction : float
+        Of the phase of interest.
+    shape : tuple of int
+        The sides of the periodic box in sites, as (z, y, x) or (y, x).
+
+    Examples
+    --------
+    >>> PRESETS["sandstone"].volume_fraction, PRESETS["sandstone"].shape
+    (0.175, (160, 160, 160))
+    """
 
     name: str
     title: str

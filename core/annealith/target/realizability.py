@@ -42,7 +42,19 @@ _FAILURES = {
 
 @dataclass(frozen=True)
 class Finding:
-    """One necessary condition: whether it holds, why it must, and how it fails if it does."""
+    """One necessary condition, as applied to a target.
+
+    Parameters
+    ----------
+    condition : Condition
+        Which it is.
+    title : str
+        Its name for the user.
+    holds : bool
+        Whether the target meets it.
+    explanation : str
+        Why it must hold, and how it fails if it does.
+    """
 
     condition: Condition
     title: str
@@ -54,8 +66,16 @@ class Finding:
 class Realizability:
     """The necessary conditions for a target. Passing all does not prove that a medium exists.
 
-    ``density`` is the Fourier transform of f at ``wavenumbers`` in radians per pixel, in
-    ``dimensions`` dimensions: 1 for an anisotropic target, whose axes are judged one by one.
+    Parameters
+    ----------
+    findings : tuple of Finding
+        One for each ``Condition``.
+    dimensions : int
+        Those of the box, or 1 for an anisotropic target, whose axes are judged one by one.
+    wavenumbers : array of float, shape (n,)
+        In radians per pixel.
+    density : array of float, shape (n,)
+        The Fourier transform of f there, in pixels to the power ``dimensions``.
     """
 
     findings: tuple[Finding, ...]
@@ -78,13 +98,25 @@ class Realizability:
 
 
 def check_realizability(target: Target, shape: Shape) -> Realizability:
-    """Test the target against each necessary condition, for a box of ``shape``.
+    """Test a target against each condition that the f of every two-phase medium meets.
 
-    A measured target is judged within its range only, and allowed some sampling noise.
+    Parameters
+    ----------
+    target : Target
+        A measured one is judged within its range only, and allowed some sampling noise.
+    shape : tuple of int
+        The sides of the periodic box in sites, as (z, y, x) or (y, x).
 
-    >>> from annealith.target.presets import PRESETS
-    >>> check_realizability(PRESETS["boron-carbide"].target, (160, 160, 160)).realizable
-    False
+    Returns
+    -------
+    Realizability
+        Each condition's finding, and the spectral density.
+
+    Examples
+    --------
+    >>> [name for name, preset in PRESETS.items()
+    ...  if check_realizability(preset.target, preset.shape).realizable]
+    ['sandstone']
     """
     gauge = Gauge(
         1 if target.axes else len(shape),

@@ -31,7 +31,18 @@ class DistanceUnit(StrEnum):
 class TableOptions:
     """What a table may leave open. None takes the answer from the file.
 
-    ``columns`` names the value columns to use, by heading or by number from 1.
+    Parameters
+    ----------
+    volume_fraction : float, optional
+        For a table of f(r), or a curve without r = 0.
+    unit : DistanceUnit, optional
+        Of the distances.
+    pixel_size_um : float, optional
+        Micrometres per pixel, for distances in a physical unit.
+    columns : tuple of str, optional
+        The value columns to use, by heading or by number from 1: one, or two or three as x, y, z.
+    sheet : str, optional
+        The sheet of a workbook.
     """
 
     volume_fraction: float | None = None
@@ -58,7 +69,17 @@ class TableOption(StrEnum):
 
 
 class AmbiguousTable(InputError):
-    """A table that can be read once the user gives ``option``, perhaps from ``choices``."""
+    """A table that can be read once the user settles one thing.
+
+    Parameters
+    ----------
+    message : str
+        What is unclear.
+    option : TableOption
+        The field of ``TableOptions`` to set. It is kept as an attribute, as is the next.
+    choices : tuple of str
+        The values that it could take, where the file lists them.
+    """
 
     def __init__(self, message: str, option: TableOption, choices: tuple[str, ...] = ()) -> None:
         super().__init__(message)
@@ -71,10 +92,22 @@ class AmbiguousTable(InputError):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Table:
-    """S2 at distances ``r`` in pixels, which rise from 0.
+    """S2 as it was read from a file.
 
-    ``axes`` has a row of S2 for each direction that the file gives, as (z, y, x) or (y, x).
-    ``notes`` tell the user what was assumed or left out while reading.
+    Parameters
+    ----------
+    name : str
+        What to call it in messages.
+    r : array of float, shape (n,)
+        Distances in pixels, which rise from 0.
+    s2 : array of float, shape (n,)
+        S2 over all directions.
+    axes : array of float, shape (3, n) or (2, n), optional
+        S2 along each direction that the file gives, as (z, y, x) or (y, x).
+    pixel_size_um : float, optional
+        Micrometres per pixel.
+    notes : tuple of str
+        What was assumed or left out while reading.
     """
 
     name: str

@@ -18,12 +18,30 @@ Autocovariance = Callable[[FloatArray], FloatArray]
 
 @dataclass(frozen=True, eq=False)
 class Target:
-    """A volume fraction ``phi`` and a function f, giving ``S2 = phi^2 + phi (1 - phi) f``.
+    """What an annealer is asked to match: ``S2 = phi^2 + phi (1 - phi) f``, the paper's Eq. (17).
 
-    ``reach`` is the last bin to match; None means half the box's shortest side, as in the paper.
-    ``axes`` makes the target anisotropic: one function for each array axis of the box.
-    ``measured`` says that f comes from data, whose S2 at one pixel (the interface density)
-    is then matched on its own.
+    Parameters
+    ----------
+    volume_fraction : float
+        phi, between 0 and 1.
+    f : callable
+        The scaled autocovariance, from an array of distances in pixels to one of the same shape. A
+        ``Model`` is such a function.
+    reach : int, optional
+        The range: the last bin to match, in pixels. None means half the box's shortest side, as in
+        the paper. A box matches no further than half its longest side.
+    axes : tuple of callable, optional
+        Makes the target anisotropic: one f for each array axis of the box.
+    measured : bool
+        Says that f comes from data, whose S2 at one pixel (the interface density) is then matched
+        on its own.
+    pixel_size_um : float, optional
+        Micrometres per pixel, which a result takes over.
+
+    Examples
+    --------
+    >>> Target(0.5, parse_model("debye(a=3)")).s2(np.array([0, 3, 300])).round(3).tolist()
+    [0.5, 0.342, 0.25]
     """
 
     volume_fraction: float
@@ -39,18 +57,18 @@ class Target:
         check_pixel_size(self.pixel_size_um)
 
     def check_dimensions(self, dimensions: int) -> None:
-        """Raise InputError if an anisotropic target does not suit a box with so many axes."""
+        """Raise InputError if an anisotropic target does not suit a box of ``dimensions`` axes."""
         if self.axes is not None and len(self.axes) != dimensions:
             raise InputError(
                 f"The target has {len(self.axes)} directions, but the box has {dimensions} axes."
             )
 
     def s2(self, r: FloatArray) -> FloatArray:
-        """S2 at distances ``r``, averaged over directions."""
+        """S2 at distances ``r`` in pixels, averaged over directions."""
         return self._scale(self.f(r))
 
     def s2_at(self, offsets: Sequence[Array]) -> FloatArray:
-        """S2 at displacements, given as one broadcastable array of components per axis.
+        """S2 at displacements in pixels; ``offsets`` holds a broadcastable array for each axis.
 
         Between the axes of an anisotropic target, each axis is first stretched to the same
         correlation length. That is exact on the axes, and everywhere for a stretched medium.
@@ -77,13 +95,13 @@ class Target:
         return tuple(curve.correlation_length for curve in curves)
 
     def shells(self, shape: Shape) -> Shells:
-        """The bins over which the energy is summed in a periodic box."""
+        """The bins over which the energy is summed in a periodic box of ``shape``."""
         if self.reach is None:
             return Shells(shape, min(shape) // 2)
         return Shells(shape, min(self.reach, max(shape) // 2))
 
     def binned(self, shells: Shells) -> FloatArray:
-        """The target of each bin: the mean of S2 over the bin's displacements."""
+        """The target of each bin of ``shells``: the mean of S2 over the bin's displacements."""
         if self.axes is None:
             return shells.average(self.s2)
         return shells.sum_bins(self.s2_at(shells.offsets) * shells.multiplicity()) / shells.sizes

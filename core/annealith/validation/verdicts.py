@@ -20,9 +20,18 @@ class Verdict(StrEnum):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Curves:
-    """A descriptor at distances ``r`` in pixels.
+    """A descriptor that is a curve, in the source and in the result.
 
-    For an ensemble, ``result`` is the members' mean and ``spread`` their standard deviation.
+    Parameters
+    ----------
+    r : array of float, shape (n,)
+        Distances in pixels.
+    source : array of float, shape (n,), or None
+        None if there are no source images.
+    result : array of float, shape (n,)
+        For an ensemble, the members' mean.
+    spread : array of float, shape (n,), or None
+        The standard deviation among the members of an ensemble.
     """
 
     r: FloatArray
@@ -33,11 +42,31 @@ class Curves:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Comparison:
-    """One descriptor of the source and of the result, in ``unit``.
+    """One descriptor of the source and of the result.
 
-    For a curve, the values are those where the two lie furthest apart; with no source there is no
-    such place, and they are None. ``tolerance`` is the discrepancy that chance or rounding could
-    explain. ``spread`` is the standard deviation among the members of an ensemble.
+    Parameters
+    ----------
+    key : str
+        Its name for programs, such as ``"c2"``.
+    name, meaning : str
+        Its name and what it measures, for the user.
+    unit : str
+        Of the numbers below; empty if they have none.
+    verdict : Verdict
+        How the two compare.
+    sentence : str
+        The verdict in words.
+    source, result : float, optional
+        For a curve, the values where the two lie furthest apart; with no source there is no such
+        place, and they are None.
+    spread : float, optional
+        The standard deviation among the members of an ensemble.
+    discrepancy : float, optional
+        How far the result lies from the source.
+    tolerance : float, optional
+        The discrepancy that chance or rounding could explain.
+    curves : Curves, optional
+        The whole curves, if the descriptor is one.
     """
 
     key: str
@@ -54,7 +83,7 @@ class Comparison:
     curves: Curves | None = None
 
     def cells(self) -> tuple[str, ...]:
-        """The row as text, under ``COLUMN_TITLES``."""
+        """The row as text: descriptor, verdict, source, result, difference and tolerance."""
         source, result, discrepancy, tolerance = (
             "" if value is None else f"{value:.{digits}g}"
             for value, digits in zip(
@@ -70,7 +99,21 @@ class Comparison:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Validation:
-    """Every descriptor, and a ``summary`` in plain words. ``members`` counts the volumes."""
+    """How a reconstruction compares with its source. Index it by a row's key, as in ``["c2"]``.
+
+    Parameters
+    ----------
+    rows : tuple of Comparison
+        One for each descriptor.
+    summary : str
+        The outcome in plain words.
+    members : int
+        The number of volumes compared.
+    pixel_size_um : float, optional
+        Micrometres per pixel, if the rows are in physical units.
+    notes : tuple of str
+        What to keep in mind when reading the rows.
+    """
 
     rows: tuple[Comparison, ...]
     summary: str
