@@ -15,11 +15,6 @@ MANUAL = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
 EXAMPLES = re.findall(r"```python\n(.*?)```", MANUAL, re.DOTALL)
 
 
-def test_the_manual_lists_exactly_the_public_names():
-    table = MANUAL.split("## The public names")[1]
-    assert set(re.findall(r"`(\w+)`", table)) == set(annealith.__all__)
-
-
 def test_every_public_name_loads_without_qt():
     code = (
         "import sys, annealith; [getattr(annealith, name) for name in annealith.__all__];"

@@ -88,6 +88,8 @@ def anneal(
         copied.
     stop : threading.Event, optional
         Setting it ends the run with the volume so far.
+    fits : StartFits, optional
+        Give the same one to several runs from the same sections, and the start is fitted once.
 
     Yields
     ------
