@@ -1,1 +1,4 @@
-"""The default annealer: batched surface swaps, then exact Metropolis on a pool."""
+"""The default annealer: batched surface swaps, then exact Metropolis on a pool.
+
+docs/fast-annealer.md derives the step.
+"""

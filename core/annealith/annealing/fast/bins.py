@@ -12,9 +12,16 @@ from annealith.support.compiled import kernel
 from annealith.support.threads import blocks, parallel_map, spans
 from annealith.target.target import Target
 
+# Of the nearest neighbours' bin. More holds the interface density closer, at the cost of the other
+# bins, and so of the reported energy, where the target cannot be met.
 _INTERFACE_WEIGHT = 10.0
-_CONE = 2 / 3  # a displacement follows an axis if this share of its squared length lies along it
+# A displacement follows an axis if this share of its squared length lies along it. Narrower cones
+# keep more of the contrast between the axes, but hold fewer displacements, so their S2 is noisier.
+_CONE = 2 / 3
+# Sums are split into so many tasks once the table is this large. More tasks keep more cores busy,
+# and each has an overhead. The split fixes the order of the sums, so it is part of a seed's result.
 _TASKS = 16
+_WORTH_SPLITTING = 1e5
 
 
 class FastBins:
@@ -88,7 +95,7 @@ class FastBins:
         octant = transform.as_3d(transform.cosine_sums(power, self.shape, self.shells.octant_shape))
         sums = parallel_map(
             lambda span: _sum_bins(octant, self.table, self.mirrors, self.count, *span),
-            spans(len(octant), _TASKS if octant.size > 1e5 else 1),
+            spans(len(octant), _TASKS if octant.size > _WORTH_SPLITTING else 1),
         )
         return np.sum(sums, axis=0) / (self.sizes * float(self.volume_size) ** 2)
 

@@ -17,25 +17,53 @@ from annealith.support.arrays import BoolArray
 from annealith.support.jobs import Progress
 from annealith.target.target import Target
 
+# What a run reserves: the volume, two float32 spectra, and room for the start and the candidates.
 BYTES_PER_VOXEL = 20
 
-_MARGIN = 0.95  # stop this far under the threshold, as S2 is followed in single precision
+# Stop at this share of the threshold, as S2 is followed in single precision. Nearer to 1 saves a
+# batch now and then, but the exact recount may then miss the threshold.
+_MARGIN = 0.95
+# As a share of the covariance's trace. Less aims at the bins that flips hardly move, with many
+# swaps that disturb the others; more is safe, but leaves those bins for later batches.
 _DAMPING = 3e-3
+_DAMPING_LIMITS = (1e-6, 1)  # below, the solve amplifies noise; above, it is plain steepest descent
+_DAMPING_FACTOR = 3  # larger finds the right damping in fewer batches, and overshoots it more
+# The shares of the predicted fall above which the next batch is bolder, and below which it is more
+# careful. Higher ones waste fewer batches that must be undone, and take smaller steps.
+_GOOD_GAIN, _POOR_GAIN = 0.6, 0.25
+# A good batch lets the next have so many times its swaps, and a poor one so many. Further from 1
+# adapts sooner, and swings more.
+_GROWTH, _SHRINKAGE = 2, 0.6
+_FEWEST_SWAPS = 10  # a batch costs its transforms however small it is, so fewer are left to a pool
+# The covariance changes slowly: keeping it longer saves work, but a stale one aims worse.
 _BATCHES_PER_RESPONSE = 4
 
-_MOST_DESCENTS = 120
+_MOST_DESCENTS = 120  # bounds the time of a descent that gains slowly but steadily
+# The descent ends when so many batches leave more than this share of the cost. More patience gains
+# a little energy on a target with a floor, at a pair of transforms for each batch.
 _PLATEAU_BATCHES = 4
 _PLATEAU_RATIO = 0.8
 
-_RESHAPES = 48
-_RESHAPE_SHARES = (0.05, 0.002)  # of the surface sites, in the first and the last batch
+_RESHAPES = 48  # more come nearer the floor of an unrealizable target, and are most of its time
+# Of the surface sites, in the first and the last batch. A larger first share moves the stubborn
+# bins further but overshoots more; a smaller last one ends more finely but spends batches on it.
+_RESHAPE_SHARES = (0.05, 0.002)
 
+# The fewest and most pools, and between them this many over the box's voxels: a pool achieves
+# less, the larger the box. More of them lower the final energy of small boxes, and take longer.
 _POOLS = (2, 40)
-_POOLS_TIMES_VOXELS = 1e6  # a pool achieves less, the larger the box: fewer are tried
+_POOLS_TIMES_VOXELS = 1e6
+# A larger pool offers more pairs to swap, but each accepted swap updates all of it. Between these
+# sizes, filling one may count so many voxels, which bounds the pause before the next frame.
 _POOL_SIZES = (128, 4096)
-_FILLING_WORK = 6e8  # the voxels that filling a pool may count
-_TRIALS_PER_MEMBER = 50
-_POOL_HEAT = 0.03  # of a typical change in cost, so a target with a floor does not heat up
+_FILLING_WORK = 6e8
+_TRIALS_PER_MEMBER = 50  # more find rarer good swaps in a pool; fewer get to fresh sites sooner
+# The temperature, as a share of a typical change in cost. More leaves a local minimum more
+# easily, but may end a pool above where it began, which undoes it.
+_POOL_HEAT = 0.03
+_POOL_COOLING = (1, 0.3, 0)  # of that temperature; more steps cool more gently, and take longer
+# A pool that leaves more than this share of the cost turns the heat off, and the next such pool
+# ends the run. Nearer to 1 gains the last few per cent with many more pools.
 _POOL_RATIO = 0.985
 
 
@@ -97,10 +125,12 @@ class _Annealer:
             batch = yield from self._batch(damping, limit)
             swaps = len(batch.flipped) // 2
             fall = self._keep_if_better(batch) if swaps else 0.0
-            if fall > 0.6 * batch.expected_fall > 0:
-                damping, limit = max(damping / 3, 1e-6), max(limit, 2 * swaps)
-            elif fall <= 0.25 * batch.expected_fall:
-                damping, limit = min(damping * 3, 1), max(0.6 * swaps, 10)
+            if fall > _GOOD_GAIN * batch.expected_fall > 0:
+                damping = max(damping / _DAMPING_FACTOR, _DAMPING_LIMITS[0])
+                limit = max(limit, _GROWTH * swaps)
+            elif fall <= _POOR_GAIN * batch.expected_fall:
+                damping = min(damping * _DAMPING_FACTOR, _DAMPING_LIMITS[1])
+                limit = max(_SHRINKAGE * swaps, _FEWEST_SWAPS)
             yield True
             costs.append(state.cost)
             if state.cost > _PLATEAU_RATIO * costs[0]:
@@ -138,7 +168,7 @@ class _Annealer:
             cost, before = state.cost, np.packbits(state.volume)
             pool = SurfacePool(state, size, self._rng)
             temperature = heat * pool.typical_rise()
-            for share in (1, 0.3, 0):
+            for share in _POOL_COOLING:
                 yield None
                 pool.anneal(_TRIALS_PER_MEMBER * size, share * temperature)
             state.keep(state.recount())

@@ -10,10 +10,20 @@ from annealith.annealing.fast.sites import sample_surface, surface_sites
 from annealith.annealing.fast.state import State
 from annealith.support.arrays import FloatArray, IntArray
 
+# The standard deviations of the score that a good swap moves. It turns the length of the step
+# into a number of swaps: too high offers too few candidates for the step, too low too many.
+_SCORE_PER_SWAP = 3
+# More candidates give a choice of swaps that also suit the near bins, but score worse on average,
+# and each costs a count of its surroundings.
 _CANDIDATES_PER_SWAP = 6
-_FEWEST_CANDIDATES = 1000  # of each phase
-_MOST_CANDIDATES = 1 / 24  # of each phase, as a share of the box
-_WIDE_EXPOSURE = 2  # a voxel in a flat face is rarely worth moving
+_FEWEST_CANDIDATES = 1000  # of each phase: cheap beside a transform, and a short step needs choice
+# Of each phase: this share of the box, or this many if that is more. A higher cap allows longer
+# steps, but the candidates' tables would then outgrow the spectra in memory.
+_MOST_CANDIDATES = 1 / 24
+_ALWAYS_AFFORDABLE = 20_000
+# The face neighbours of the other phase that a wide batch asks for. 1 would add every voxel in a
+# flat face, which is rarely worth moving; 3 would leave only corners.
+_WIDE_EXPOSURE = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,14 +60,14 @@ def swap_batch(
     weights[1:] = np.linalg.solve(
         free + damping * np.trace(free) * np.eye(len(free)), state.residual[1:]
     )
-    # In units of one flip's typical effect; a good swap moves about three of them.
+    # In units of one flip's typical effect on the score.
     distance = float(np.sqrt(weights @ covariance @ weights))
     if distance == 0:
         return Batch(np.empty(0, np.int64), 0.0)
     weights /= distance
     score = state.convolve(weights * step)
     yield
-    wanted = np.inf if wide else _CANDIDATES_PER_SWAP * distance / 3
+    wanted = np.inf if wide else _CANDIDATES_PER_SWAP * distance / _SCORE_PER_SWAP
     sites = _candidates(state, score, wanted, _WIDE_EXPOSURE if wide else 1, rng)
     yield
     counts = near.counts(state.voxels, sites)
@@ -68,6 +78,8 @@ def swap_batch(
     if far_size := float(np.linalg.norm(far_weights)):
         known = np.vstack([known, far_weights / far_size])
     shared = known @ covariance
+    # The best linear prediction of a flip's whole effect from what is known of it. The variance
+    # that it leaves is what a swap's two flips add to the cost on average: the toll.
     prediction = np.linalg.solve(shared @ known.T, shared).T
     toll = 2 * max(0.0, float(np.trace(covariance) - np.sum(prediction.T * shared)))
     prediction[0] = 0
@@ -111,7 +123,7 @@ def _candidates(
     sites = surface_sites(
         state.voxels, score, set_above=limits[0], clear_below=-limits[1], exposure=exposure
     )
-    most = 2 * max(_MOST_CANDIDATES * len(voxels), 20 * _FEWEST_CANDIDATES)
+    most = 2 * max(_MOST_CANDIDATES * len(voxels), _ALWAYS_AFFORDABLE)
     if len(sites) > most:
         sites = sites[rng.random(len(sites), np.float32) < most / len(sites)]
     is_set = voxels[sites] > 0

@@ -9,8 +9,13 @@ from annealith.support.arrays import Array, BoolArray, FloatArray, IntArray
 from annealith.support.compiled import kernel, vector_kernel
 from annealith.support.threads import parallel_map, spans
 
-_DISPLACEMENTS = 400  # radius 4 in 3D and 10 in 2D
-_RUN = 16  # consecutive candidates tried together, which keeps them in cache
+# Radius 4 in 3D and 10 in 2D. More leave less to predict, so that longer batches succeed, but
+# every candidate and every swap visits them all.
+_DISPLACEMENTS = 400
+# Consecutive candidates that are tried together: more stay in cache, but pair less freely.
+_RUN = 16
+_TRIALS_PER_CANDIDATE = 3  # more find further swaps before the recount, each gaining less
+_SITES_PER_TASK = 2000  # fewer share the counting more evenly among threads, with more overhead
 
 
 class _Stencil(NamedTuple):
@@ -38,7 +43,7 @@ class NearBins:
     def counts(self, volume: Array, sites: IntArray) -> FloatArray:
         """The set voxels in each near bin around each site; bin 0 is the site itself."""
         counts = np.empty((len(sites), self.count), np.float32)
-        parts = (slice(*span) for span in spans(len(sites), 1 + len(sites) // 2000))
+        parts = (slice(*span) for span in spans(len(sites), 1 + len(sites) // _SITES_PER_TASK))
         parallel_map(lambda p: _count_all(volume, sites[p], self._stencil, counts[p]), parts)
         return counts
 
@@ -152,7 +157,7 @@ def _swap(
     flat = volume.reshape(-1)
     fresh = np.empty(counts.shape[1], counts.dtype)
     clear_count = len(sites) - set_count
-    for _ in range(3 * len(sites) // _RUN + 1):
+    for _ in range(_TRIALS_PER_CANDIDATE * len(sites) // _RUN + 1):
         i = int(rng.random() * set_count)
         j = set_count + int(rng.random() * clear_count)
         for _ in range(_RUN):

@@ -7,6 +7,14 @@ from annealith.annealing.fast.state import State
 from annealith.support.arrays import Array, FloatArray
 from annealith.support.compiled import kernel, vector_kernel
 
+# A typical change of cost is this quantile among so many random swaps. A higher quantile runs
+# hotter, as it follows swaps that are never accepted; more probes steady it, and take longer.
+_GENTLE_SHARE = 0.1
+_PROBES = 1000
+# A rise of this many temperatures is refused without a draw. Fewer would save more draws, but
+# begin to cut off moves that Metropolis accepts.
+_HOPELESS = 20
+
 
 class SurfacePool:
     """Surface sites whose surroundings are counted once, and then kept up to date.
@@ -59,11 +67,11 @@ class SurfacePool:
         """The change of cost that the gentlest tenth of the swaps stay within."""
         if not 0 < self._set_count < len(self._members):
             return 0.0
-        cleared = self._rng.choice(self._members[: self._set_count], 1000)
-        added = self._rng.choice(self._members[self._set_count :], 1000)
+        cleared = self._rng.choice(self._members[: self._set_count], _PROBES)
+        added = self._rng.choice(self._members[self._set_count :], _PROBES)
         changes = ((self._around[added] - self._around[cleared]) * self._steps)[:, :-1]
         rises = np.sum(changes * (2 * self._state.bins.residual(self.s2) + changes), axis=1)
-        return float(np.quantile(abs(rises), 0.1))
+        return float(np.quantile(abs(rises), _GENTLE_SHARE))
 
 
 @kernel
@@ -107,7 +115,9 @@ def _metropolis(
         shared = _bin_between(table, volume.shape, places, i, j)
         step = steps[shared]
         rise += step * (step - 2 * (residual[shared] + (arriving[shared] - leaving[shared]) * step))
-        if rise >= 0 and (rise >= 20 * temperature or rng.random() >= np.exp(-rise / temperature)):
+        if rise >= 0 and (
+            rise >= _HOPELESS * temperature or rng.random() >= np.exp(-rise / temperature)
+        ):
             continue
         for k in range(1, len(steps)):
             pairs = arriving[k] - leaving[k] - (k == shared)

@@ -11,8 +11,21 @@ from annealith.annealing.fast.state import State
 from annealith.descriptors.binning import bin_of
 from annealith.support.arrays import FloatArray
 
-_SAMPLED_VOXELS = 2e9  # the work allowed for counting around sampled sites
-_LARGEST_TABLE = 4e6  # entries of (length, wave number) in the shells' transforms
+# An anisotropic covariance comes from so many sites for each bin, and between those as many as
+# counting this many voxels allows. More make it less noisy, and each costs a pass over the range.
+_SITES_PER_BIN = (4, 20)
+_SAMPLED_VOXELS = 2e9
+# The spectrum is merged into rings, at least this many up to pi. More resolve its peaks, in a
+# larger table.
+_FEWEST_RINGS = 128
+# Lengths from this one on are merged, into at most so many groups a shell and as many as a table
+# of (length, wave number) with this many entries allows. More follow the lattice more closely,
+# for memory and a slower start.
+_FIRST_MERGED_SHELL = 6
+_MOST_GROUPS = 4
+_LARGEST_TABLE = 4e6
+# The variance that each displacement adds by itself. More keeps the step from chasing differences
+# between neighbouring bins that the smooth shells get wrong; less trusts those shells further.
 _WHITE_NOISE = 1e-4
 
 
@@ -27,7 +40,7 @@ class Response:
     def __init__(self, bins: FastBins) -> None:
         self._bins = bins
         if bins.isotropic:
-            spacing = np.pi / max(2 * bins.shells.reach, 128)
+            spacing = np.pi / max(2 * bins.shells.reach, _FEWEST_RINGS)
             waves = (2 * np.pi * np.arange(n // 2 + 1, dtype=np.float32) / n for n in bins.shape)
             squares = reduce(np.add.outer, ((wave / spacing) ** 2 for wave in waves))
             self._rings = np.rint(np.sqrt(squares)).astype(np.int32).ravel()
@@ -41,7 +54,7 @@ class Response:
         else:
             sites, _ = sample_surface(state.voxels, rng)
             affordable = int(_SAMPLED_VOXELS / bins.sizes.sum())
-            count = int(np.clip(affordable, 4 * bins.count, 20 * bins.count))
+            count = int(np.clip(affordable, *(each * bins.count for each in _SITES_PER_BIN)))
             sites = np.sort(rng.permutation(sites)[:count])
             around = phase_around(state.voxels, sites, bins)[:, :-1]
             around[:, 0] = state.voxels.reshape(-1)[sites]
@@ -55,10 +68,11 @@ def _transforms(bins: FastBins, waves: FloatArray) -> FloatArray:
     lengths, counts = bins.shells.classes
     index = np.searchsorted(bins.shell, bin_of(lengths))
     if bins.count > bins.shells.reach + 1:
-        index[(lengths > 1) & (lengths < 1.5)] += 1
+        index[(lengths > 1) & (bin_of(lengths) == 1)] += 1
     # Long lengths are merged into a few groups per shell, as many as the table allows.
-    per_shell = np.clip(_LARGEST_TABLE // (len(waves) * bins.count), 1, 4)
-    keys = np.where(lengths < 5.5, lengths, 6 + np.floor((lengths + 0.5) * per_shell))
+    per_shell = np.clip(_LARGEST_TABLE // (len(waves) * bins.count), 1, _MOST_GROUPS)
+    merged = _FIRST_MERGED_SHELL + np.floor((lengths + 0.5) * per_shell)
+    keys = np.where(bin_of(lengths) < _FIRST_MERGED_SHELL, lengths, merged)
     _, first, group = np.unique(keys, return_index=True, return_inverse=True)
     sizes = np.bincount(group, counts)
     phases = np.outer(np.bincount(group, counts * lengths) / sizes, waves).astype(np.float32)

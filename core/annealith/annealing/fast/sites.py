@@ -11,8 +11,16 @@ from annealith.support.arrays import Array, IntArray
 from annealith.support.compiled import kernel
 from annealith.support.threads import parallel_map, spans
 
+# A sample of the surface looks at so many voxels, and at this many times more until it has enough
+# sites. A larger one places the candidates' cut-offs more exactly, and takes longer to find.
 _SAMPLE_VOXELS = 1 << 18
+_SAMPLE_GROWTH = 8
+_ENOUGH_SITES = 4096
+# A box this large is split into at least so many tasks: more keep more cores busy, and each has an
+# overhead. A task holds 8 bytes for each of its voxels, which bounds their number.
+_WORTH_SPLITTING = 1e5
 _TASKS = 16
+_VOXELS_PER_TASK = 1 << 22
 
 
 def surface_sites(
@@ -34,9 +42,9 @@ def sample_surface(volume: Array, rng: np.random.Generator) -> tuple[IntArray, f
     while True:
         rows = np.sort(rng.choice(total, min(wanted, total), replace=False))
         sites = _sites_in_rows(volume, no_score, -np.inf, np.inf, 1, rows)
-        if len(sites) >= 4096 or len(rows) == total:
+        if len(sites) >= _ENOUGH_SITES or len(rows) == total:
             return sites, total / len(rows)
-        wanted *= 8
+        wanted *= _SAMPLE_GROWTH
 
 
 def phase_around(volume: Array, sites: IntArray, bins: FastBins) -> Array:
@@ -54,7 +62,8 @@ def _sites_in_rows(
     volume: Array, score: Array, set_above: float, clear_below: float, exposure: int, rows: IntArray
 ) -> IntArray:
     limits = np.float32(set_above), np.float32(clear_below), np.uint8(exposure)
-    tasks = max(_TASKS, len(rows) * volume.shape[2] >> 22) if volume.size > 1e5 else 1
+    needed = len(rows) * volume.shape[2] // _VOXELS_PER_TASK
+    tasks = max(_TASKS, needed) if volume.size > _WORTH_SPLITTING else 1
     found = parallel_map(
         lambda span: _find_sites(volume, score, *limits, rows[slice(*span)]),
         spans(len(rows), tasks),
