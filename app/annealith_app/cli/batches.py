@@ -30,7 +30,8 @@ def add_batch_options(parser: argparse.ArgumentParser, *, count: int) -> None:
     parser.usage = "%(prog)s (FILE... | --preset NAME | --model FORMULA) -o FOLDER [options]"
     add = parser.add_argument
     add("-o", "--output", type=Path, required=True, metavar="FOLDER", help="made if it is missing")
-    add("--count", type=values.whole_number, default=count, metavar="N", help=f"seeds ({count})")
+    seeds = f"how many seeds, counting up from --seed, a project's seed or 1 (default: {count})"
+    add("--count", type=values.whole_number, default=count, metavar="N", help=seeds)
     add("--format", default="tif", metavar="SUFFIX", help="of the volumes (default: tif)")
     add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster: tcp://HOST:PORT")
     console.add_json_option(parser)

@@ -57,7 +57,9 @@ def add_input_options(parser: argparse.ArgumentParser, *, files_required: bool =
     add = parser.add_argument_group("material").add_argument
     add("--fraction", type=values.number, metavar="PHI", help="volume fraction (default: measured)")
     add("--range", type=values.whole_number, metavar="R", help="the last bin, in pixels")
-    add("--symmetry", **values.one_of(Symmetry), help="default: isotropic")
+    add(
+        "--symmetry", **values.one_of(Symmetry), help="which directions differ (default: isotropic)"
+    )
     add(
         "--planes",
         type=values.list_of(values.member(Plane)),

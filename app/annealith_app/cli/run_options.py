@@ -45,23 +45,23 @@ def add_run_options(parser: argparse.ArgumentParser) -> None:
     add("--seed", type=whole_number, metavar="N", help="the same seed gives the same volume")
 
     add = parser.add_argument_group("annealing").add_argument
-    add("--method", **values.one_of(Method), help="default: fast")
+    add("--method", **values.one_of(Method), help="the annealer (default: fast)")
     add("--start", **values.one_of(StartFamily), help="the first structure (default: automatic)")
     add("--match-lineal-path", action=switch, help="also match the images' lineal path")
     add("--match-clusters", action=switch, help="also match the images' cluster function")
     add("--max-seconds", type=number, metavar="S", help="stop after this long")
     add("--energy-threshold", type=number, metavar="E", help="stop at this energy (default: 1e-9)")
-    add("--misplaced-pairs", type=number, metavar="SHARE", help="the threshold as a share of pairs")
+    add("--misplaced-pairs", type=number, metavar="SHARE", help="or as a share of pairs, 0 to 1")
     add("--misplaced-pixels", type=number, metavar="SHARE", help="or as a share of pixels")
 
     add = parser.add_argument_group("the lattice-point and orthogonal methods").add_argument
     add("--lattice", **values.one_of(Lattice), help="triangular is for 2D (default: square)")
     add("--diagonals", action=switch, help="sample the diagonals too (orthogonal method)")
-    add("--start-temperature", type=number, metavar="T", help="default: automatic")
-    add("--cooling", type=number, metavar="FACTOR", help="on the temperature, after each stage")
-    add("--moves-per-stage", type=whole_number, metavar="N", help="default: automatic")
-    add("--max-stages", type=whole_number, metavar="N", help="default: automatic")
-    add("--surface", **values.one_of(SurfaceOptimization), help="surface optimization")
+    add("--start-temperature", type=number, metavar="T", help="of stage 0 (default: automatic)")
+    add("--cooling", type=number, metavar="FACTOR", help="of T after each stage (default: 0.85)")
+    add("--moves-per-stage", type=whole_number, metavar="N", help="trials (default: by the size)")
+    add("--max-stages", type=whole_number, metavar="N", help="stop after these (default: 1000000)")
+    add("--surface", **values.one_of(SurfaceOptimization), help="when only surface pixels move")
     add("--surface-stage", type=whole_number, metavar="N", help="implies --surface from-stage")
 
 
