@@ -30,6 +30,7 @@ from .export.volume import save_volume as save_volume
 from .generators.families import StartFamily as StartFamily
 from .generators.fits import StartFits as StartFits
 from .generators.progress import Trial as Trial
+from .image.disguised import HoldsCorrelation as HoldsCorrelation
 from .image.formats.stored import AmbiguousArray as AmbiguousArray
 from .image.micrograph import Micrograph as Micrograph
 from .image.reading import read_image as read_image

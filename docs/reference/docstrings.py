@@ -38,7 +38,7 @@ def entries(section: str) -> list[Entry]:
     found = []
     for item in re.split(r"\n(?=\S)", section) if section else ():
         head, _, text = item.partition("\n")
-        names, _, kind = head.rpartition(" : ")
+        names, _, kind = (f"{head} : " if head.startswith("*") else head).rpartition(" : ")
         found.append(Entry(tuple(re.findall(r"\w+", names)), kind, " ".join(text.split())))
     return found
 
@@ -50,7 +50,11 @@ def signature(thing: Callable[..., Any]) -> inspect.Signature | None:
         if issubclass(thing, enum.Enum) or not has_own:
             return None
     found = inspect.signature(thing)
-    kept = [each for each in found.parameters.values() if each.name not in ("self", "cls")]
+    kept = [
+        each
+        for name, each in found.parameters.items()
+        if name not in ("self", "cls") and not name.startswith("_")
+    ]
     return found.replace(parameters=kept)
 
 

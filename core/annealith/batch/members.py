@@ -22,7 +22,19 @@ from annealith.target.target import Target
 
 @dataclass(frozen=True, eq=False)
 class Member:
-    """A finished member. ``reused`` says that an earlier batch had already made it."""
+    """A finished run of a batch.
+
+    Parameters
+    ----------
+    result : Reconstruction
+        Its volume and record.
+    properties : Properties, optional
+        If the batch was asked for them.
+    parameters : mapping of str to object
+        The swept values of its case.
+    reused : bool
+        Whether an earlier batch had already made it.
+    """
 
     result: Reconstruction
     properties: Properties | None = None

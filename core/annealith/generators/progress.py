@@ -11,6 +11,12 @@ BUILDING = "Building the starting structure"
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Trial(Progress):
-    """Yielded while a start is chosen: the slice that has looked most like the evidence so far."""
+    """Yielded while a start is chosen.
+
+    Parameters
+    ----------
+    image : array of bool, shape (y, x)
+        The slice that has looked most like the evidence so far.
+    """
 
     image: BoolArray

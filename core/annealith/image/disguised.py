@@ -14,9 +14,16 @@ _FAR_SHARE, _LEVEL = 0.75, 0.15
 
 
 class HoldsCorrelation(InputError):
-    """A file that holds a correlation function: ``values`` are (row, column), or else a map.
+    """A file that holds a correlation function, not a picture. ``open_files`` opens it on its own.
 
-    A map's distance 0 is at the index ``origin``.
+    Parameters
+    ----------
+    name : str
+        The file's.
+    values : array of float
+        A table as (row, column), or else a 2D or 3D map of S2.
+    origin : tuple of int, optional
+        The index of a map's distance 0; None for a table.
     """
 
     def __init__(

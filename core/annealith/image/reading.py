@@ -56,24 +56,38 @@ def read_image(
 
     Parameters
     ----------
-    path
+    path : str or path
         A file, or a folder whose images become the planes of one stack.
-    raw
+    raw : RawLayout, optional
         The layout of a file that has no header.
-    one_colour_ok
+    one_colour_ok : bool
         Let a uniform image count as all dark if it is 0, and else as all bright.
-    array
+    array : str, optional
         The name of the array to read, in a file or a DICOM folder that holds several.
-        Without it such a file raises AmbiguousArray, which lists the names.
-    resample
-        Stretch pixels that the file says are not square or cubic, keeping their width.
-        Otherwise they get a note.
-    voxel_depth
+    resample : bool
+        Stretch pixels that the file says are not square or cubic, keeping their width. Otherwise
+        they get a note.
+    voxel_depth : float, optional
         The distance between planes, in pixel widths, in place of the file's. Implies ``resample``.
 
     Returns
     -------
-    Grey values as (row, column) or (plane, row, column), with the pixel size in micrometres.
+    Micrograph
+        Grey values as (row, column) or (plane, row, column), with the pixel size in micrometres.
+
+    Raises
+    ------
+    AmbiguousArray
+        If the file holds several arrays and none is named. It lists the names.
+    InputError
+        If the file cannot be read as a picture.
+
+    Examples
+    --------
+    >>> save_volume(np.eye(8, dtype=bool), "line.tif", pixel_size_um=0.5)
+    >>> image = read_image("line.tif")
+    >>> image.pixels.shape, image.pixel_size_um
+    ((8, 8), 0.5)
     """
     path = Path(path)
     _check_depth(voxel_depth)

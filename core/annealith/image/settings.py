@@ -22,7 +22,15 @@ class Phase(StrEnum):
 
 @dataclass(frozen=True)
 class Crop:
-    """The rows ``top:bottom`` and columns ``left:right`` to keep, in every plane."""
+    """The rectangle to keep of an image, or of every plane of a stack.
+
+    Parameters
+    ----------
+    top, left : int
+        The first row and column that are kept, in pixels from 0.
+    bottom, right : int
+        The first row and column past the rectangle.
+    """
 
     top: int
     left: int
@@ -51,8 +59,13 @@ class Outline(StrEnum):
 class MaskShape:
     """A region to leave out, in every plane.
 
-    ``points`` are (row, column) on the whole image, whose top left corner is (0, 0): the
-    vertices of a polygon, or two opposite corners of a rectangle or of an ellipse's box.
+    Parameters
+    ----------
+    outline : Outline
+        How the points are joined.
+    points : tuple of (float, float)
+        (row, column) in pixels on the whole image, whose top left corner is (0, 0): the vertices of
+        a polygon, or two opposite corners of a rectangle or of an ellipse's box.
     """
 
     outline: Outline
@@ -126,7 +139,24 @@ class RawType(StrEnum):
 
 @dataclass(frozen=True)
 class RawLayout:
-    """How a file without a header is laid out: ``shape`` is (planes, rows, columns) or 2D."""
+    """How a file without a header is laid out.
+
+    Parameters
+    ----------
+    shape : tuple of int
+        (planes, rows, columns) or (rows, columns); columns vary fastest.
+    dtype : RawType
+        The number type of a voxel.
+    big_endian : bool
+        Whether its most significant byte comes first.
+    header_bytes : int
+        The bytes to skip at the start.
+
+    Examples
+    --------
+    >>> RawLayout((10, 20, 30), "uint16").file_bytes
+    12000
+    """
 
     shape: Shape
     dtype: RawType = RawType.UINT8

@@ -25,9 +25,38 @@ def open_files(
 ) -> Project:
     """Open sections of one material (images, a stack or a folder), a table or a saved project.
 
-    ``raw``, ``array``, ``resample`` and ``voxel_depth`` are those of ``read_image``. An array
-    that holds a curve or a map of S2 opens as a table. A table that leaves something open raises
-    AmbiguousTable, which says what ``table`` must give.
+    Parameters
+    ----------
+    paths : str or path, or a sequence of them
+        Only images can be several. An array that holds a curve or a map of S2 opens as a table.
+    raw : RawLayout, optional
+        The layout of a file that has no header.
+    table : TableOptions, optional
+        What a table leaves open.
+    array : str, optional
+        The name of the array to read, in a file that holds several.
+    resample : bool
+        Stretch pixels that are not square or cubic, as in ``read_image``.
+    voxel_depth : float, optional
+        The distance between planes, in pixel widths, in place of the file's.
+
+    Returns
+    -------
+    Project
+        With the files' S2 as its target, or as it was saved.
+
+    Raises
+    ------
+    AmbiguousTable, AmbiguousArray
+        If the file leaves something open. The error says what ``table`` or ``array`` must give.
+    InputError
+        If a file cannot be read.
+
+    Examples
+    --------
+    >>> save_volume(np.eye(8, dtype=bool), "line.tif")
+    >>> open_files("line.tif").name
+    'line'
     """
     files = [Path(paths)] if isinstance(paths, str | os.PathLike) else list(map(Path, paths))
     if not files:
@@ -79,7 +108,23 @@ def from_table(table: Table) -> Project:
 
 
 def from_preset(name: str) -> Project:
-    """One of the paper's five examples, at the paper's size."""
+    """One of the paper's five examples, at the paper's size.
+
+    Parameters
+    ----------
+    name : str
+        A key of ``PRESETS``.
+
+    Returns
+    -------
+    Project
+        With the preset's model as its target.
+
+    Examples
+    --------
+    >>> from_preset("design-1").settings.shape
+    (150, 150, 150)
+    """
     from annealith.target.presets import PRESETS
 
     if name not in PRESETS:

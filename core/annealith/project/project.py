@@ -146,7 +146,10 @@ class Project:
         return seed is None or (is_spent and not self.keep_seed)
 
     def with_segmentation(self, index: int | None = None, **changes: Any) -> Project:
-        """The project with fields of one image's segmentation changed, or of every image's."""
+        """The project with ``changes`` to fields of ``SegmentationSettings``.
+
+        They apply to the image at ``index``, counted from 0, or by default to every image.
+        """
         updated = (
             replace(settings, **changes) if index in (None, position) else settings
             for position, settings in enumerate(self.segmentation)
@@ -159,7 +162,7 @@ class Project:
         return replace(self, model=model, source=Source.MODEL, fit=fit)
 
     def specimen(self, key: str | None) -> Specimen | None:
-        """The present state of the specimen with that `Specimen.key`, if it is still there."""
+        """The present state of the specimen with that ``key``, if it is still there."""
         return next((each for each in self.specimens if each.key == key), None)
 
     def with_specimen(self, specimen: Specimen) -> Project:

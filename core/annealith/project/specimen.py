@@ -81,14 +81,14 @@ class Specimen:
         return next((each for each in self.computed if each.request.same_phase(request)), None)
 
     def with_properties(self, properties: Properties) -> "Specimen":
-        """The specimen with more known of it. What was solved before, and not again, is kept."""
+        """The specimen with more ``properties``. What was solved before, and not again, is kept."""
         known = self.properties_for(properties.request)
         found = properties if known is None else properties.filled_from(known)
         found = replace(found, pixel_size_um=(known or self.structure).pixel_size_um)
         return replace(self, computed=(*(e for e in self.computed if e is not known), found))
 
     def with_pixel_size(self, pixel_size_um: float | None) -> "Specimen":
-        """The specimen at another scale, in micrometres. Only units change: nothing is solved."""
+        """The specimen at ``pixel_size_um`` micrometres. Only units change: nothing is solved."""
         check_pixel_size(pixel_size_um)
         content = replace(self.content, pixel_size_um=pixel_size_um)
         if isinstance(content, Reconstruction):

@@ -12,10 +12,19 @@ PerAxis = tuple[float, ...]
 
 @dataclass(frozen=True, kw_only=True)
 class PropertyRequest:
-    """The geometry is always described; each transport property is a solve along every axis.
+    """What to compute. The geometry always is; each transport property is a solve along every axis.
 
-    ``conductivities`` are those of the phase and of the rest, in any one unit.
-    ``other_phase`` swaps the two phases first.
+    Parameters
+    ----------
+    diffusivity : bool
+        Whether to solve for diffusion through the phase.
+    conductivities : (float, float), optional
+        Those of the phase and of the rest, in any one unit. They ask for the effective
+        conductivity.
+    permeability : bool
+        Whether to solve Stokes flow.
+    other_phase : bool
+        Swaps the two phases first.
     """
 
     diffusivity: bool = True
@@ -44,12 +53,38 @@ class PropertyRequest:
 
 @dataclass(frozen=True, kw_only=True)
 class Properties:
-    """What one volume does, with one value per array axis and lengths in voxels.
+    """What one volume does. A tuple has one value for each array axis; None was not requested.
 
-    ``specific_surface`` is interface area per volume (in 2D, length per area). ``mean_pore_size``
-    is the mean distance from a point of the phase to the interface. ``diffusivity`` is D_eff/D0,
-    and ``conductivity_bounds`` are the lower and upper Hashin-Shtrikman bounds.
-    What was not requested is None. ``notes`` are sentences for the user.
+    Parameters
+    ----------
+    shape : tuple of int
+        The volume's, as (z, y, x) or (y, x).
+    volume_fraction : float
+        Of the phase.
+    specific_surface : float
+        Interface area per volume (in 2D, length per area), in 1 / voxel.
+    mean_chord : float or None
+        In voxels; None if there is no interface.
+    mean_pore_size : float or None
+        The mean distance from a point of the phase to the interface, in voxels.
+    euler_number, cluster_count : int
+        With voxels joined by their faces.
+    spanning_share : tuple of float
+        The share of the phase in clusters that touch both ends of the axis.
+    diffusivity : tuple of float, optional
+        D_eff/D0, over the whole cross-section.
+    conductivity : tuple of float, optional
+        In the unit of the two that were given.
+    conductivity_bounds : (float, float), optional
+        The lower and upper Hashin-Shtrikman bounds, in that unit.
+    permeability_voxel2 : tuple of float, optional
+        In square voxels.
+    pixel_size_um : float, optional
+        Micrometres per voxel.
+    request : PropertyRequest
+        What was asked for.
+    notes : tuple of str
+        Sentences for the user.
     """
 
     shape: Shape

@@ -46,9 +46,16 @@ class StoredArray:
 
 
 class AmbiguousArray(InputError):
-    """A file that can be read once the user picks one of the array names in ``choices``.
+    """A file that can be read once the user picks one of its arrays.
 
-    ``shapes`` holds the shape of each.
+    Parameters
+    ----------
+    message : str
+        What is unclear.
+    choices : tuple of str
+        The names of the arrays, for ``array=``. They are kept as an attribute, as are the next.
+    shapes : tuple of tuple of int
+        The shape of each.
     """
 
     def __init__(self, message: str, choices: tuple[str, ...], shapes: tuple[Shape, ...]) -> None:
