@@ -54,7 +54,8 @@ class Response:
         else:
             sites, _ = sample_surface(state.voxels, rng)
             affordable = int(_SAMPLED_VOXELS / bins.sizes.sum())
-            count = int(np.clip(affordable, *(each * bins.count for each in _SITES_PER_BIN)))
+            fewest, most = (each * bins.count for each in _SITES_PER_BIN)
+            count = int(np.clip(affordable, fewest, most))
             sites = np.sort(rng.permutation(sites)[:count])
             around = phase_around(state.voxels, sites, bins)[:, :-1]
             around[:, 0] = state.voxels.reshape(-1)[sites]
