@@ -73,8 +73,8 @@ from .support.errors import InputError as InputError
 from .support.jobs import Progress as Progress
 from .support.jobs import Stopped as Stopped
 from .support.jobs import finish as finish
+from .target.basis import BasisParameter as BasisParameter
 from .target.basis import Family as Family
-from .target.basis import Parameter as Parameter
 from .target.conditions import Condition as Condition
 from .target.fitting import Fit as Fit
 from .target.fitting import fit_model as fit_model

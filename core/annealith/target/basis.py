@@ -14,7 +14,7 @@ from annealith.support.arrays import FloatArray
 
 
 @dataclass(frozen=True)
-class Parameter:
+class BasisParameter:
     """One number of a basis function.
 
     Parameters
@@ -42,8 +42,8 @@ class Parameter:
     whole: bool = False
 
 
-def _length(name: str, meaning: str, default: float) -> Parameter:
-    return Parameter(name, meaning, default, 0.01, 1e5, length_power=1)
+def _length(name: str, meaning: str, default: float) -> BasisParameter:
+    return BasisParameter(name, meaning, default, 0.01, 1e5, length_power=1)
 
 
 def _debye(r: FloatArray, a: float) -> FloatArray:
@@ -112,7 +112,7 @@ def _cubes(r: FloatArray, a: float) -> FloatArray:
 
 _GRAINS = (
     _length("D", "Diameter", 12),
-    Parameter("p", "Share of space left between the grains", 0.5, 0.001, 0.999),
+    BasisParameter("p", "Share of space left between the grains", 0.5, 0.001, 0.999),
 )
 _CELLS = (_length("a", "Side of a cell", 12),)
 
@@ -130,7 +130,7 @@ class Family(StrEnum):
         A name and a sentence for the user.
     function : callable
         f from distances in pixels, followed by the parameters' values.
-    parameters : tuple of Parameter
+    parameters : tuple of BasisParameter
         Its numbers, in order.
     dimensions : int
         3, or 2 for the forms that describe only a plane.
@@ -139,7 +139,7 @@ class Family(StrEnum):
     label: str
     description: str
     function: Callable[..., FloatArray]
-    parameters: tuple[Parameter, ...]
+    parameters: tuple[BasisParameter, ...]
     dimensions: int
 
     def __new__(
@@ -148,7 +148,7 @@ class Family(StrEnum):
         label: str = "",
         description: str = "",
         function: Callable[..., FloatArray] = _debye,
-        parameters: tuple[Parameter, ...] = (),
+        parameters: tuple[BasisParameter, ...] = (),
         dimensions: int = 3,
     ) -> "Family":
         member = str.__new__(cls, value)
@@ -174,8 +174,8 @@ class Family(StrEnum):
         _oscillation,
         (
             _length("b", "Damping length", 5),
-            Parameter("q", "Wave number", 0.1, 0, 2 * math.pi, length_power=-1),
-            Parameter("psi", "Phase angle in radians", 0, -1.5, 1.5),
+            BasisParameter("q", "Wave number", 0.1, 0, 2 * math.pi, length_power=-1),
+            BasisParameter("psi", "Phase angle in radians", 0, -1.5, 1.5),
         ),
     )
     POLYNOMIAL = (
@@ -183,7 +183,7 @@ class Family(StrEnum):
         "Polynomial",
         "(1 − r/c)^n up to c: uncorrelated particles about c wide.",
         _polynomial,
-        (_length("c", "Range", 12), Parameter("n", "Order", 2, 1, 12, whole=True)),
+        (_length("c", "Range", 12), BasisParameter("n", "Order", 2, 1, 12, whole=True)),
     )
     SPHERES = (
         "spheres",

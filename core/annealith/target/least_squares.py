@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from annealith.support.arrays import FloatArray
-from annealith.target.basis import Family, Parameter
+from annealith.target.basis import BasisParameter, Family
 from annealith.target.conditions import Gauge
 from annealith.target.model import Basis, Model, Term
 
@@ -31,7 +31,7 @@ class Curve:
     def is_realizable(self, model: Model) -> bool:
         return not self.gauge.shortfalls(self.gauge.read(model))
 
-    def search_range(self, parameter: Parameter) -> tuple[float, float]:
+    def search_range(self, parameter: BasisParameter) -> tuple[float, float]:
         """The values of a parameter that the curve could tell apart."""
         low, high = {1: (0.2, max(2 * self.r[-1], 4 * self.length)), -1: (0, np.pi)}.get(
             parameter.length_power, (parameter.lowest, parameter.highest)
@@ -71,7 +71,7 @@ class Adjustment:
         self._free = [index for index, term in enumerate(model.terms) if not term.locked]
         self._weights = np.array([term.weight for term in model.terms])
         self._share = self._weights[self._free].sum()
-        self._slots: list[tuple[int, int, int, Parameter]] = []
+        self._slots: list[tuple[int, int, int, BasisParameter]] = []
         starts, bounds = [], []
         for index, term in enumerate(model.terms):
             for position, basis in enumerate(term.factors):

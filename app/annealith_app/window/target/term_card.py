@@ -8,7 +8,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QFrame, QGridLayout, QHBoxLayout, QMenu, QToolButton, QWidget
 
 from annealith.target import editing
-from annealith.target.basis import Family, Parameter
+from annealith.target.basis import BasisParameter, Family
 from annealith.target.model import MOST_FACTORS, Basis, Model
 from annealith_app.window.common.plots import length_unit
 from annealith_app.window.common.slider import SliderField
@@ -147,7 +147,7 @@ class TermCard(QFrame):
         )
         return weight
 
-    def _add_parameter(self, position: int, place: int, parameter: Parameter) -> NumberRow:
+    def _add_parameter(self, position: int, place: int, parameter: BasisParameter) -> NumberRow:
         power, scale = parameter.length_power, self._scale(parameter)
         low, high = _SLIDER_RANGES.get(power, (parameter.lowest, parameter.highest))
         digits = (2 if power == 1 else 3) - round(math.log10(scale))
@@ -170,7 +170,7 @@ class TermCard(QFrame):
             edit(value)
             self.show_model(self._editor.project.model)  # the locks may have held the value back
 
-    def _scale(self, parameter: Parameter) -> float:
+    def _scale(self, parameter: BasisParameter) -> float:
         return self._factor**parameter.length_power
 
     def _paint_swatch(self) -> None:

@@ -33,7 +33,7 @@ _DAMAGE = (
 )
 
 
-class _Header(msgspec.Struct):
+class _Stamp(msgspec.Struct):
     format: str
     version: int
 
@@ -103,7 +103,7 @@ def _contents(archive: zipfile.ZipFile, name: str, kind: str) -> Contents:
     require_memory(sum(sizes), f"Opening {name}")
     with archive.open(_CONTENTS) as member:
         document = msgspec.json.decode(member.read(contents_bytes))
-    header = msgspec.convert(document, _Header)
+    header = msgspec.convert(document, _Stamp)
     if header.format != f"annealith {kind}" or header.version < 1:
         raise InputError(f"{name} is not an Annealith {kind}.")
     if header.version > FORMAT_VERSION:
