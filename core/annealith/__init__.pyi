@@ -56,8 +56,10 @@ from .project.specimen import Specimen as Specimen
 from .project.storage import load_project as load_project
 from .project.storage import save_project as save_project
 from .project.tomograms import open_specimen as open_specimen
+from .properties.results import Interface as Interface
 from .properties.results import Properties as Properties
 from .properties.results import PropertyRequest as PropertyRequest
+from .properties.results import TripleLine as TripleLine
 from .properties.summary import effective_properties as effective_properties
 from .reconstruction.result import Reconstruction as Reconstruction
 from .reconstruction.run import anneal as anneal

@@ -28,7 +28,11 @@ def blobs(shape, fraction, seed=0):
 
 
 def conductivity(volume, axis, *conductivities):
-    return finish(solve_conductivity(volume, axis, conductivities))
+    return finish(solve_conductivity(volume, axis, conductivities[::-1]))
+
+
+def bounds(phi, conductivities, dimensions):
+    return hashin_shtrikman_bounds((phi, 1 - phi), conductivities, dimensions)
 
 
 def direct_conductivity(local):
@@ -78,22 +82,22 @@ def test_a_dilute_sphere_meets_the_bound_that_is_exact_for_it():
     ball = ((np.indices((28,) * 3) - 13.5) ** 2).sum(axis=0) < 8**2
     phi = ball.mean()
     maxwell = 1 + 3 * phi / (4 - phi)  # for a sphere that conducts twice as well
-    assert hashin_shtrikman_bounds(phi, (2, 1), 3)[0] == pytest.approx(maxwell)
+    assert bounds(phi, (2, 1), 3)[0] == pytest.approx(maxwell)
     assert conductivity(ball, 0, 2, 1) == pytest.approx(maxwell, rel=3e-3)
 
 
 @given(st.floats(0.01, 0.99), st.floats(0.1, 100), st.floats(0.1, 100))
 def test_the_2d_bounds_obey_kellers_duality(phi, first, second):
-    lower, upper = hashin_shtrikman_bounds(phi, (first, second), 2)
-    swapped_upper = hashin_shtrikman_bounds(phi, (second, first), 2)[1]
+    lower, upper = bounds(phi, (first, second), 2)
+    swapped_upper = bounds(phi, (second, first), 2)[1]
     assert lower <= upper * (1 + 1e-12)
     assert lower * swapped_upper == pytest.approx(first * second)
 
 
 def test_bounds_with_an_insulator():
-    assert hashin_shtrikman_bounds(0.4, (1, 0), 3) == pytest.approx((0, 0.8 / 2.6))
-    assert hashin_shtrikman_bounds(1, (7, 0), 3) == (7, 7)
-    assert hashin_shtrikman_bounds(0, (7, 0), 3) == (0, 0)
+    assert bounds(0.4, (1, 0), 3) == pytest.approx((0, 0.8 / 2.6))
+    assert bounds(1, (7, 0), 3) == (7, 7)
+    assert bounds(0, (7, 0), 3) == (0, 0)
 
 
 @pytest.mark.parametrize(("shape", "fraction"), [((30, 22, 26), 0.3), ((70, 50), 0.7)])

@@ -5,10 +5,11 @@ import math
 import numpy as np
 
 from annealith.export.hexagons import draw_rhombus, rhombus_size
+from annealith.structure.colours import OTHER_COLOUR as OTHER_COLOUR
+from annealith.structure.colours import PHASE_COLOUR as PHASE_COLOUR
 from annealith.structure.lattice import Lattice
 from annealith.support.arrays import Array, BoolArray, Shape
 
-OTHER_COLOUR, PHASE_COLOUR = "#27344a", "#f2b455"
 _UNITS = [("mm", 1e3), ("µm", 1.0), ("nm", 1e-3)]
 
 

@@ -13,13 +13,15 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from annealith.support.arrays import BoolArray
+from annealith.properties.choice import PhaseChoice
+from annealith.support.arrays import Array
 from annealith.support.jobs import Job
 
 if TYPE_CHECKING:
     from annealith.properties.results import Properties
 
 SQUARE_MICROMETRES_PER_MILLIDARCY = 9.869233e-4
+_PHASE_AND_REST = ("the phase", "the rest")
 
 
 class Quantity(NamedTuple):
@@ -40,37 +42,42 @@ class Solve(NamedTuple):
 
 
 class Parameter(NamedTuple):
-    """A number that the user gives, with a value to start from."""
+    """A number that the user gives for each phase, with values to start from.
+
+    The first suggestion is for the phase of interest, or for label 0; the last serves all others.
+    """
 
     name: str
     label: str
-    suggestion: float
+    suggestions: tuple[float, ...]
 
 
 @dataclass(frozen=True, kw_only=True)
 class PropertyEntry:
     """``key`` is its field of PropertyRequest and its flag; ``fields`` are those of Properties.
 
-    The request is a switch, or a tuple of the ``parameters`` if there are any. ``plan`` is given
-    the phase and that request.
+    Without ``parameters`` the request is a switch, and the property belongs to one phase. With
+    them it belongs to the whole structure, and the request has an item for each phase: a number,
+    or a tuple if there are several parameters. ``plan`` is given the choice and that request.
     """
 
     key: str
     title: str
     meaning: str
     fields: tuple[str, ...]
-    plan: Callable[[BoolArray, Any], Solve]
+    plan: Callable[[PhaseChoice, Any], Solve]
     quantities: Callable[[Properties], Iterator[Quantity]]
     parameters: tuple[Parameter, ...] = ()
 
 
-def _along_axes(solve: Callable[[BoolArray, int], Job[float]], phase: BoolArray) -> list[Job[Any]]:
-    return [solve(phase, axis) for axis in range(phase.ndim)]
+def _along_axes(solve: Callable[[Array, int], Job[float]], volume: Array) -> list[Job[Any]]:
+    return [solve(volume, axis) for axis in range(volume.ndim)]
 
 
-def _plan_diffusivity(phase: BoolArray, _: bool) -> Solve:
+def _plan_diffusivity(choice: PhaseChoice, _: bool) -> Solve:
     from annealith.properties.diffusion import BYTES_PER_NODE, solve_diffusivity
 
+    phase = choice.phase
     needed = int(np.count_nonzero(phase)) * BYTES_PER_NODE
     return Solve(_along_axes(solve_diffusivity, phase), needed, lambda v: {"diffusivity": v})
 
@@ -83,31 +90,35 @@ def _diffusivity(found: Properties) -> Iterator[Quantity]:
         yield Quantity("Tortuosity factor", "", meaning, found.tortuosity)
 
 
-def _plan_conductivity(phase: BoolArray, conductivities: tuple[float, float]) -> Solve:
+def _plan_conductivity(choice: PhaseChoice, conductivities: tuple[float, ...]) -> Solve:
     from annealith.properties import diffusion
 
-    fraction = np.count_nonzero(phase) / phase.size
-    bounds = diffusion.hashin_shtrikman_bounds(fraction, conductivities, phase.ndim)
+    labels, local = choice.materials(conductivities, left_out=0.0, what="conductivities")
+    fractions = [np.count_nonzero(labels == label) / labels.size for label in range(len(local))]
+    bounds = diffusion.hashin_shtrikman_bounds(fractions, local, labels.ndim)
     return Solve(
-        _along_axes(partial(diffusion.solve_conductivity, conductivities=conductivities), phase),
-        phase.size * diffusion.BYTES_PER_NODE,
+        _along_axes(partial(diffusion.solve_conductivity, conductivities=local), labels),
+        labels.size * diffusion.BYTES_PER_NODE,
         lambda values: {"conductivity": values, "conductivity_bounds": bounds},
     )
 
 
 def _conductivity(found: Properties) -> Iterator[Quantity]:
     if found.conductivity is not None and found.conductivity_bounds is not None:
-        phase, rest = found.request.conductivities or (0, 0)
-        meaning = f"For a conductivity of {phase:g} in the phase and {rest:g} in the rest."
+        given = [f"{value:g}" for value in found.request.conductivities or ()]
+        names = found.phase_names if len(found.phase_names) == len(given) else _PHASE_AND_REST
+        *first, last = (f"{value} in {name}" for value, name in zip(given, names, strict=False))
+        meaning = f"For a conductivity of {', '.join(first)} and {last}."
         yield Quantity("Conductivity", "as given", meaning, found.conductivity)
         meaning = "No isotropic mixture of these fractions lies beyond it; one with layers can."
         for side, bound in zip(("lower", "upper"), found.conductivity_bounds, strict=True):
             yield Quantity(f"Hashin-Shtrikman {side} bound", "as given", meaning, [bound])
 
 
-def _plan_permeability(phase: BoolArray, _: bool) -> Solve:
+def _plan_permeability(choice: PhaseChoice, _: bool) -> Solve:
     from annealith.properties.stokes import BYTES_PER_NODE, solve_permeability
 
+    phase = choice.phase
     jobs, nodes = _along_axes(solve_permeability, phase), int(np.count_nonzero(phase))
     return Solve(jobs, nodes * BYTES_PER_NODE, lambda values: {"permeability_voxel2": values})
 
@@ -134,11 +145,11 @@ PROPERTIES = (
     PropertyEntry(
         key="conductivities",
         title="Conductivity",
-        meaning="Heat or current through both phases, beside its theoretical bounds.",
+        meaning="Heat or current through all the phases, beside its theoretical bounds.",
         fields=("conductivity", "conductivity_bounds"),
         plan=_plan_conductivity,
         quantities=_conductivity,
-        parameters=(Parameter("phase", "of this phase", 1), Parameter("rest", "of the other", 0.1)),
+        parameters=(Parameter("k", "Conductivity", (1, 0.1)),),
     ),
     PropertyEntry(
         key="permeability",

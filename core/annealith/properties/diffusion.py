@@ -4,13 +4,14 @@ The potential is fixed on the end faces, half a voxel beyond the outer voxel cen
 that a trial potential dissipates is never below the true flux and equals it at the solution.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from annealith.descriptors.spanning import spanning_voxels
-from annealith.descriptors.windows import as_phase
 from annealith.properties.multigrid import Multigrid
 from annealith.properties.network import Grid
-from annealith.support.arrays import BoolArray, FloatArray
+from annealith.support.arrays import Array, BoolArray, FloatArray
 from annealith.support.errors import InputError
 from annealith.support.jobs import Job, Progress, finish
 from annealith.support.memory import require_memory
@@ -45,50 +46,49 @@ def solve_diffusivity(volume: BoolArray, axis: int, *, tolerance: float = TOLERA
 
 
 def solve_conductivity(
-    volume: BoolArray,
-    axis: int,
-    conductivities: tuple[float, float],
-    *,
-    tolerance: float = TOLERANCE,
+    labels: Array, axis: int, conductivities: Sequence[float], *, tolerance: float = TOLERANCE
 ) -> Job[float]:
-    """The effective conductivity along ``axis``, given that of the phase and that of the rest."""
+    """The effective conductivity along ``axis``, given that of each label in order."""
     yield Progress("Conductivity", 0)
-    phase = as_phase(volume)
-    low, high = sorted(conductivities)
-    if low == high:
+    given = np.array(conductivities, float)
+    labels = np.asarray(labels).astype(np.uint8, copy=False)
+    levels = sorted({value for k, value in enumerate(given) if value > 0 and (labels == k).any()})
+    # The best conductor that spans the box, with the help of better ones, sets the scale.
+    for scale in reversed(levels):
+        if (live := spanning_voxels((given >= scale)[labels], axis)).any():
+            break
+    else:
+        return 0.0
+    low = min(level for level in levels if level >= scale / _LARGEST_CONTRAST)
+    high = min(levels[-1], scale * _LARGEST_CONTRAST)
+    if low < scale:
+        live = spanning_voxels((given >= low)[labels], axis)
+    if low == high and live.all():
         return float(low)
-    strong = phase if conductivities[0] == high else ~phase
-    if low < high / _LARGEST_CONTRAST:
-        live = spanning_voxels(strong, axis)
-        if live.any():
-            return high * (yield from _conduct(live, None, axis, tolerance, "Conductivity"))
-        if low == 0:
-            return 0.0
-        high = low * _LARGEST_CONTRAST
     # A strong island in a weak matrix settles late, after falls as small as 1 / contrast.
     tolerance *= min(1, _MILD_CONTRAST * low / high)
-    local = np.where(strong.ravel(), np.float32(high / low), np.float32(1))
-    everywhere = np.ones(phase.shape, dtype=bool)
-    return low * (yield from _conduct(everywhere, local, axis, tolerance, "Conductivity"))
+    relative = (np.minimum(given, high) / low).astype(np.float32)
+    local = None if low == high else relative[labels[live]]
+    return float(low * (yield from _conduct(live, local, axis, tolerance, "Conductivity")))
 
 
 def hashin_shtrikman_bounds(
-    volume_fraction: float, conductivities: tuple[float, float], dimensions: int
+    fractions: Sequence[float], conductivities: Sequence[float], dimensions: int
 ) -> tuple[float, float]:
-    """The least and greatest conductivity of any isotropic mixture of the two phases."""
-    phi, (first, second) = volume_fraction, conductivities
-    mean = phi * first + (1 - phi) * second
+    """The least and greatest conductivity of any isotropic mixture of these phases.
+
+    Each is the mean of k weighted by ``fraction / (k + (d - 1) k0)``, with k0 the least or the
+    greatest conductivity present.
+    """
+    present = [(f, k) for f, k in zip(fractions, conductivities, strict=True) if f > 0]
 
     def bound(matrix: float) -> float:
-        scale = (1 - phi) * first + phi * second + (dimensions - 1) * matrix
-        if scale == 0:
-            return mean
-        if matrix == 0 and 0 < phi < 1:
-            return 0.0
-        # The usual mean - phi (1 - phi) (first - second)^2 / scale, free of cancellation.
-        return first * (second / scale) + mean * ((dimensions - 1) * matrix / scale)
+        if matrix == 0 or len(present) == 1:
+            return float(matrix)
+        weights = [(f / (k / matrix + dimensions - 1), k) for f, k in present]
+        return float(sum(w * k for w, k in weights) / sum(w for w, _ in weights))
 
-    return bound(min(conductivities)), bound(max(conductivities))
+    return bound(min(k for _, k in present)), bound(max(k for _, k in present))
 
 
 def require_nodes(nodes: int, bytes_each: int, what: str) -> None:

@@ -1,5 +1,6 @@
 """Every requested property of a volume, as one job."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -11,10 +12,12 @@ from annealith.descriptors.pore_sizes import mean_pore_size
 from annealith.descriptors.spanning import spanning_shares
 from annealith.descriptors.surface import specific_surface
 from annealith.descriptors.topology import euler_number
-from annealith.properties.catalogue import PROPERTIES
+from annealith.properties.catalogue import PROPERTIES, PropertyEntry, Solve
+from annealith.properties.choice import PhaseChoice
+from annealith.properties.contacts import measure_interfaces, measure_triple_lines
 from annealith.properties.results import PerAxis, Properties, PropertyRequest
 from annealith.structure.microstructure import StructureLike, as_structure
-from annealith.support.arrays import BoolArray, shape_text
+from annealith.support.arrays import shape_text
 from annealith.support.checks import check_pixel_size
 from annealith.support.jobs import Job, Progress, finish
 from annealith.support.memory import free_bytes, require_memory
@@ -22,17 +25,22 @@ from annealith.support.threads import parallel_map, thread_count
 
 _DEFAULT_REQUEST = PropertyRequest()
 _GEOMETRY_BYTES_PER_VOXEL = 24
+_FLAT = (
+    "These are the properties of a 2D medium. A section of a 3D material connects and "
+    "conducts less than the material does."
+)
 _MASKED = "The part of the box that was left out counts as lying outside the phase."
 
 
 def effective_properties(
     volume: StructureLike,
     *,
-    conductivities: tuple[float, float] | None = None,
+    conductivities: tuple[float, ...] | None = None,
     permeability: bool = False,
     pixel_size_um: float | None = None,
+    phases: Sequence[int] = (),
 ) -> Properties:
-    """The geometry and diffusivity of a volume's phase of interest.
+    """The geometry and diffusivity of a volume's phase of interest, or of each of its phases.
 
     The volume is taken as a sample cut out of the material: its box is not periodic here.
 
@@ -40,17 +48,21 @@ def effective_properties(
     ----------
     volume : Specimen, Reconstruction, Microstructure or array, shape (z, y, x) or (y, x)
         In a bare array, non-zero is the phase.
-    conductivities : (float, float), optional
-        Those of the phase and of the rest, in any one unit. Adds the effective conductivity.
+    conductivities : tuple of float, optional
+        Those of the phase and of the rest, or of a labelled structure one for each label, in any
+        one unit. Adds the effective conductivity.
     permeability : bool
         Whether to solve Stokes flow too.
     pixel_size_um : float, optional
         Micrometres a voxel; by default the volume's own.
+    phases : sequence of int, optional
+        Labels to describe together as one phase.
 
     Returns
     -------
     Properties
-        With one value for each array axis, and lengths in voxels.
+        With one value for each array axis, and lengths in voxels. A labelled structure has
+        ``interfaces``, ``triple_lines`` and, unless ``phases`` are given, ``each_phase``.
 
     Raises
     ------
@@ -62,8 +74,14 @@ def effective_properties(
     >>> stripes = np.array([[1, 0], [1, 0]])
     >>> effective_properties(stripes).spanning_share
     (1.0, 0.0)
+    >>> from annealith import Microstructure
+    >>> found = effective_properties(Microstructure(np.array([[0, 1, 2, 2], [0, 1, 2, 2]])))
+    >>> [each.volume_fraction for each in found.each_phase]
+    [0.25, 0.25, 0.5]
     """
-    request = PropertyRequest(conductivities=conductivities, permeability=permeability)
+    request = PropertyRequest(
+        conductivities=conductivities, permeability=permeability, phases=tuple(phases)
+    )
     return finish(compute_properties(volume, request, pixel_size_um=pixel_size_um))
 
 
@@ -78,29 +96,69 @@ def compute_properties(
     check_pixel_size(pixel_size_um)
     structure = as_structure(volume)
     structure.require_square_lattice()
-    phase = structure.where([0]) if request.other_phase else structure.phase
-    wanted = {entry: asked for entry in PROPERTIES if (asked := getattr(request, entry.key))}
+    choice = PhaseChoice(structure, request.labels_in(structure))
+    found = yield from _solve(choice, request, known)
+    if structure.labelled and known is None:
+        interfaces = yield from measure_interfaces(structure)
+        lines = yield from measure_triple_lines(structure)
+        found = replace(found, interfaces=interfaces, triple_lines=lines)
+    if not choice.labels:
+        whole = {entry.key: None for entry in PROPERTIES if entry.parameters}
+        parts = []
+        for label, name in enumerate(structure.phases):
+            own = replace(request, phases=(label,), **whole)  # type: ignore[arg-type]
+            job = _solve(PhaseChoice(structure, (label,)), own, known and known.each_phase[label])
+            parts.append((yield from _staged(job, name)))
+        found = replace(found, each_phase=tuple(parts))
+    return replace(
+        found,
+        pixel_size_um=pixel_size_um or structure.pixel_size_um,
+        phase_names=structure.phases if structure.labelled else (),
+    )
+
+
+def _solve(
+    choice: PhaseChoice, request: PropertyRequest, known: Properties | None
+) -> Job[Properties]:
+    """The properties of the chosen phase, if there is one, and those of the whole."""
+    wanted: dict[PropertyEntry, Any] = {e: v for e in PROPERTIES if (v := getattr(request, e.key))}
     if known is not None:
         wanted = {e: asked for e, asked in wanted.items() if getattr(known.request, e.key) != asked}
-    solves = [entry.plan(phase, asked) for entry, asked in wanted.items()]
-    workspace = phase.size * _GEOMETRY_BYTES_PER_VOXEL
+    solves: list[Solve] = [
+        entry.plan(choice, asked)
+        for entry, asked in wanted.items()
+        if entry.parameters or choice.labels
+    ]
+    labels = choice.structure.labels
+    workspace = labels.size * _GEOMETRY_BYTES_PER_VOXEL
     largest = max((solve.bytes_each for solve in solves), default=0)
-    require_memory(workspace + largest, f"Computing the properties of {shape_text(phase.shape)}")
+    require_memory(workspace + largest, f"Computing the properties of {shape_text(labels.shape)}")
 
-    found = known or (yield from _describe(phase, request, structure.mask is not None))
+    found = known or (yield from _describe(choice, request))
     values: dict[str, Any] = {}
     for solve in solves:
         at_once = max(1, min(thread_count(), free_bytes() // (workspace + solve.bytes_each)))
         values |= solve.fields((yield from _run_together(solve.jobs, at_once)))
-    return replace(
-        found,
-        **values,
-        request=replace(found.request, **{entry.key: asked for entry, asked in wanted.items()}),
-        pixel_size_um=pixel_size_um or structure.pixel_size_um,
-    )
+    solved = {entry.key: asked for entry, asked in wanted.items()}
+    return replace(found, **values, request=replace(found.request, **solved))
 
 
-def _describe(phase: BoolArray, request: PropertyRequest, is_masked: bool) -> Job[Properties]:
+def _staged(job: Job[Properties], name: str) -> Job[Properties]:
+    """The job, with the name of its phase on each stage."""
+    while True:
+        try:
+            progress = next(job)
+        except StopIteration as end:
+            return end.value
+        yield Progress(f"{progress.stage}: {name}", progress.done)
+
+
+def _describe(choice: PhaseChoice, request: PropertyRequest) -> Job[Properties]:
+    structure = choice.structure
+    notes = [_FLAT] * (structure.ndim == 2) + [_MASKED] * (structure.mask is not None)
+    if not choice.labels:
+        return Properties(shape=structure.shape, request=request, notes=tuple(notes))
+    phase = choice.phase
     yield Progress("Clusters")
     shares = spanning_shares(phase)
     yield Progress("Clusters")
@@ -117,7 +175,7 @@ def _describe(phase: BoolArray, request: PropertyRequest, is_masked: bool) -> Jo
         cluster_count=cluster_count,
         spanning_share=shares,
         request=request,
-        notes=(*_notes(phi, shares, request), *[_MASKED] * is_masked),
+        notes=(*_notes(phi, shares, request), *notes),
     )
 
 
@@ -139,11 +197,6 @@ def _notes(phi: float, shares: PerAxis, request: PropertyRequest) -> list[str]:
         )
     if phi == 1 and request.permeability:
         notes.append("With no solid in it, the permeability is that of the empty box as a duct.")
-    if len(shares) == 2:
-        notes.append(
-            "These are the properties of a 2D medium. A section of a 3D material connects and "
-            "conducts less than the material does."
-        )
     return notes
 
 

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from annealith.properties.catalogue import PROPERTIES
+from annealith.properties.catalogue import PROPERTIES, PropertyEntry, Quantity
 from annealith.properties.results import Properties
 
 _Values = Sequence[float | None]
@@ -65,8 +65,15 @@ def property_notes(members: Sequence[Properties]) -> list[str]:
     total = len(members)
     return [
         note if count == total else f"In {count} of {total} volumes, {note[0].lower()}{note[1:]}"
-        for note, count in Counter(note for member in members for note in member.notes).items()
+        for note, count in Counter(note for member in members for note in _notes(member)).items()
     ]
+
+
+def _notes(found: Properties) -> Iterator[str]:
+    yield from found.notes
+    for name, part in zip(found.phase_names, found.each_phase, strict=False):
+        own = (note for note in part.notes if note not in found.notes)
+        yield from (f"For {name}, {note[0].lower()}{note[1:]}" for note in own)
 
 
 def property_table(members: Sequence[Properties]) -> tuple[PropertyRow, ...]:
@@ -84,48 +91,70 @@ def property_table(members: Sequence[Properties]) -> tuple[PropertyRow, ...]:
     return tuple(rows)
 
 
-def _rows(found: Properties) -> Iterator[tuple[str, str, str, _Values]]:
-    size = found.pixel_size_um or 1.0
-    unit = "µm" if found.pixel_size_um else "voxel"
-    yield (
-        "Volume fraction",
-        "",
-        "The share of the box that the phase fills.",
-        [found.volume_fraction],
-    )
-    yield (
-        "Spanning share",
-        "",
-        "The share of the phase in clusters that touch both ends of the axis.",
-        found.spanning_share,
-    )
+def _rows(found: Properties) -> Iterator[Quantity]:
+    """The rows of one phase; or of several, with the phases of each quantity together."""
+    if not found.phase_names:
+        yield from _phase_rows(found, PROPERTIES)
+        return
+    names = found.phase_names
+    parts = dict(zip(names, found.each_phase, strict=False))
+    if not parts:
+        asked = found.request
+        chosen = (name for k, name in enumerate(names) if (k in asked.phases) != asked.other_phase)
+        parts = {" + ".join(chosen): found}
+    of_a_phase = [entry for entry in PROPERTIES if not entry.parameters]
+    for rows in zip(*(_phase_rows(part, of_a_phase) for part in parts.values()), strict=True):
+        for name, row in zip(parts, rows, strict=True):
+            yield row._replace(name=f"{row.name}: {name}")
+    yield from _contact_rows(found)
     for entry in PROPERTIES:
+        if entry.parameters:
+            yield from entry.quantities(found)
+
+
+def _scale(found: Properties) -> tuple[float, str]:
+    return (found.pixel_size_um, "µm") if found.pixel_size_um else (1.0, "voxel")
+
+
+def _phase_rows(found: Properties, entries: Sequence[PropertyEntry]) -> Iterator[Quantity]:
+    size, unit = _scale(found)
+    meaning = "The share of the box that the phase fills."
+    yield Quantity("Volume fraction", "", meaning, [found.volume_fraction])
+    meaning = "The share of the phase in clusters that touch both ends of the axis."
+    yield Quantity("Spanning share", "", meaning, found.spanning_share or [None])
+    for entry in entries:
         yield from entry.quantities(found)
-    yield (
-        "Specific surface",
-        f"1/{unit}",
-        "Interface area per volume (in 2D, length per area).",
-        [found.specific_surface / size],
-    )
-    yield (
-        "Mean chord",
-        unit,
-        "The mean length of a straight line through the phase, from interface to interface.",
-        [found.mean_chord and found.mean_chord * size],
-    )
-    yield (
-        "Mean pore size",
-        unit,
-        "The mean distance from a point of the phase to the interface.",
-        [found.mean_pore_size and found.mean_pore_size * size],
-    )
-    yield "Clusters", "", "Separate pieces, with voxels joined by faces.", [found.cluster_count]
-    yield (
-        "Euler number",
-        "",
-        "Clusters minus loops plus cavities: the more negative, the better connected.",
-        [found.euler_number],
-    )
+    meaning = "Interface area per volume (in 2D, length per area)."
+    surface = found.specific_surface and found.specific_surface / size
+    yield Quantity("Specific surface", f"1/{unit}", meaning, [surface])
+    meaning = "The mean length of a straight line through the phase, from interface to interface."
+    yield Quantity("Mean chord", unit, meaning, [found.mean_chord and found.mean_chord * size])
+    meaning = "The mean distance from a point of the phase to the interface."
+    distance = found.mean_pore_size and found.mean_pore_size * size
+    yield Quantity("Mean pore size", unit, meaning, [distance])
+    meaning = "Separate pieces, with voxels joined by faces."
+    yield Quantity("Clusters", "", meaning, [found.cluster_count])
+    meaning = "Clusters minus loops plus cavities: the more negative, the better connected."
+    yield Quantity("Euler number", "", meaning, [found.euler_number])
+
+
+def _contact_rows(found: Properties) -> Iterator[Quantity]:
+    size, unit = _scale(found)
+
+    def between(labels: Sequence[int]) -> str:
+        return " / ".join(found.phase_names[label] for label in labels)
+
+    meaning = "The area between the two phases per volume (in 2D, length per area)."
+    for face in found.interfaces:
+        yield Quantity(
+            f"Interface: {between(face.labels)}", f"1/{unit}", meaning, [face.area / size]
+        )
+    for line in found.triple_lines_per_um2 or found.triple_lines:
+        which = f": {between(line.labels)}" if len(found.triple_lines) > 1 else ""
+        meaning = "The length per volume at which three phases meet (in 2D, points per area)."
+        yield Quantity(f"Triple-phase boundary{which}", f"1/{unit}²", meaning, [line.total])
+        meaning = "The part at which all three phases are connected to both ends of the axis."
+        yield Quantity(f"Active triple-phase boundary{which}", f"1/{unit}²", meaning, line.active)
 
 
 def _digits(value: float, count: int) -> str:

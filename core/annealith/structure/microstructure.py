@@ -7,6 +7,7 @@ from typing import Protocol, TypeAlias
 
 import numpy as np
 
+from annealith.structure.colours import phase_colours
 from annealith.structure.lattice import Lattice
 from annealith.structure.planes import Plane
 from annealith.support.arrays import Array, BoolArray, LabelArray, Shape, shape_text
@@ -28,6 +29,13 @@ class Microstructure:
         it is ``uint8`` or ``bool``. Of two phases, label 1 is the phase of interest.
     phases : tuple of str, optional
         A name for each label, two to five in all. By default they are numbered.
+    colours : tuple of str, optional
+        A ``"#RRGGBB"`` for each label, for every view and figure. A missing or empty one gets a
+        default.
+    labelled : bool
+        Whether the phases stand on an equal footing, as more than two always do. Files then hold
+        the labels, and properties are found for each. If not, there is a phase of interest and
+        the rest, which image files hold as 255 and 0.
     mask : array of bool, optional
         True on the sites that were observed, in the shape of ``labels``; None if all were.
     pixel_size_um : float, optional
@@ -56,6 +64,8 @@ class Microstructure:
     labels: Array
     _: KW_ONLY
     phases: tuple[str, ...] = ()
+    colours: tuple[str, ...] = ()
+    labelled: bool = False
     mask: BoolArray | None = None
     pixel_size_um: float | None = None
     lattice: Lattice = Lattice.SQUARE
@@ -64,9 +74,11 @@ class Microstructure:
 
     def __post_init__(self) -> None:
         labels, count = _as_labels(self.labels)
-        numbered = TWO_PHASES if count == 2 else tuple(f"Phase {n}" for n in range(count))
+        labelled = bool(self.labelled) or max(count, len(self.phases)) > 2
+        numbered = tuple(f"Phase {n}" for n in range(count)) if labelled else TWO_PHASES
         object.__setattr__(self, "labels", labels)
-        object.__setattr__(self, "phases", tuple(self.phases) or numbered)
+        object.__setattr__(self, "labelled", labelled)
+        object.__setattr__(self, "phases", _distinct(tuple(self.phases)) or numbered)
         object.__setattr__(self, "lattice", as_member(Lattice, self.lattice, "lattice"))
         if self.plane is not None:
             object.__setattr__(self, "plane", as_member(Plane, self.plane, "plane"))
@@ -75,6 +87,8 @@ class Microstructure:
                 f"These labels need from {count} to {MOST_PHASES} names of phases, "
                 f"not {len(self.phases)}."
             )
+        colours = phase_colours(self.colours, len(self.phases), labelled=labelled)
+        object.__setattr__(self, "colours", colours)
         if self.mask is not None:
             object.__setattr__(self, "mask", np.asarray(self.mask, bool))
             if self.mask.shape != labels.shape:
@@ -147,7 +161,8 @@ class Microstructure:
         """Two phases: those of ``labels`` together as the phase of interest, and the rest."""
         chosen = self.where(labels).view(np.uint8)
         name = " + ".join(self.phases[label] for label in sorted(labels))
-        return replace(self, labels=chosen, phases=(TWO_PHASES[0], name))
+        names = TWO_PHASES[0], name
+        return replace(self, labels=chosen, phases=names, colours=(), labelled=False)
 
     def require_square_lattice(self) -> None:
         """Raise InputError if the sites are hexagons, which no descriptor or solver takes."""
@@ -179,6 +194,13 @@ def as_structure(source: StructureLike) -> Microstructure:
     if hasattr(source, "structure"):
         return source.structure
     return Microstructure(np.asarray(source, bool))
+
+
+def _distinct(names: tuple[str, ...]) -> tuple[str, ...]:
+    """The names, with its label after each that is repeated: tables tell phases apart by name."""
+    return tuple(
+        name if names.count(name) == 1 else f"{name} ({n})" for n, name in enumerate(names)
+    )
 
 
 def _as_labels(given: Array) -> tuple[LabelArray, int]:

@@ -31,16 +31,39 @@ class SettingsV2(SettingsV1):
 
 
 class PropertyRequestV2(PropertyRequestV1):
-    pass
+    conductivities: tuple[float, ...] | None  # type: ignore[assignment]
+    phases: tuple[int, ...] = ()
+
+
+class InterfaceV2(Schema):
+    labels: tuple[int, int]
+    area: float
+
+
+class TripleLineV2(Schema):
+    labels: tuple[int, int, int]
+    total: float
+    active: tuple[float, ...]
 
 
 class PropertiesV2(PropertiesV1):
     request: PropertyRequestV2
+    volume_fraction: float | None  # type: ignore[assignment]
+    specific_surface: float | None  # type: ignore[assignment]
+    euler_number: int | None  # type: ignore[assignment]
+    cluster_count: int | None  # type: ignore[assignment]
+    spanning_share: list[float] | None  # type: ignore[assignment]
+    phase_names: tuple[str, ...] = ()
+    each_phase: tuple["PropertiesV2", ...] = ()
+    interfaces: tuple[InterfaceV2, ...] = ()
+    triple_lines: tuple[TripleLineV2, ...] = ()
 
 
 class StructureV2(Schema):
     labels: ArrayName
     phases: tuple[str, ...] = ()
+    colours: tuple[str, ...] = ()
+    labelled: bool = False
     mask: ArrayName | None = None
     pixel_size_um: float | None = None
     lattice: str = "square"
