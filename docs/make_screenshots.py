@@ -28,7 +28,7 @@ from annealith_app.window.common.worker import threads_running
 from annealith_app.window.document import Document
 from annealith_app.window.main_window import MainWindow
 from annealith_app.window.run.block import paint_block
-from annealith_app.window.run.live import outer_faces
+from annealith_app.window.running.live import outer_faces
 from annealith_app.window.start.examples import PRESET_EXAMPLES, SAMPLE_EXAMPLES
 from annealith_app.window.start.page import PICTURE_SIDE
 from annealith_app.window.steps import Step

@@ -141,7 +141,7 @@ def section_file(tmp_path):
 def held_run(monkeypatch):
     """Makes real runs dwell on their first frame until they are stopped, or this event is set."""
     from annealith.annealing.progress import Frame
-    from annealith_app.window.run import runner
+    from annealith_app.window.running import runner
 
     released, run_project = threading.Event(), runner.run_project
 

@@ -17,7 +17,7 @@ from annealith.reconstruction.result import Reconstruction
 from annealith.support.errors import InputError
 from annealith.support.files import PathLike
 from annealith_app.window.common.worker import LatestWorker, Worker
-from annealith_app.window.run.runner import Runner
+from annealith_app.window.running.runner import Runner
 
 _NOT_ANALYSED = {"name", "settings", "keep_seed", "fit"}
 

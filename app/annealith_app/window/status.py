@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QProgressBar, QStatusBar, QWidget
 from annealith_app.window.common.units import scientific
 from annealith_app.window.common.widgets import Label, Level, Notice, Role, button
 from annealith_app.window.document import Document
-from annealith_app.window.run.runner import RunState
+from annealith_app.window.running.runner import RunState
 
 _MESSAGE_MS = 8000
 _BANNER_WIDTH = 680

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QComboBox, QLineEdit
 from annealith_app.window.common.widgets import plain_tooltip
 
 
-class Choice(QComboBox):
+class OptionBox(QComboBox):
     """One member of an enumeration. ``words`` gives each member's name and tooltip."""
 
     edited = Signal(object)

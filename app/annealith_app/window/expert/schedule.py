@@ -9,7 +9,7 @@ from annealith.annealing.settings import Method
 from annealith.support.errors import InputError
 from annealith_app.window.common.widgets import Section
 from annealith_app.window.document import Document
-from annealith_app.window.expert.fields import Choice, NumberField
+from annealith_app.window.expert.fields import OptionBox, NumberField
 
 _SURFACE: dict[StrEnum, tuple[str, str]] = {
     SurfaceOptimization.AUTOMATIC: ("Automatic", "Begin once clusters have formed."),
@@ -24,7 +24,7 @@ class ScheduleSection(Section):
     def __init__(self, document: Document) -> None:
         super().__init__("The paper's schedule")
         self._document = document
-        self.fields: dict[str, Choice | NumberField] = {}
+        self.fields: dict[str, OptionBox | NumberField] = {}
         self._add(
             "start_temperature",
             "Temperature",
@@ -53,7 +53,7 @@ class ScheduleSection(Section):
         self._add(
             "surface",
             "Surface moves",
-            Choice(_SURFACE),
+            OptionBox(_SURFACE),
             "Surface optimization: move only pixels on the interface, which reaches a far lower "
             "energy once clusters have formed.",
         )
@@ -66,7 +66,7 @@ class ScheduleSection(Section):
         document.project_changed.connect(self._refresh)
         self._refresh()
 
-    def _add(self, name: str, label: str, field: Choice | NumberField, tooltip: str) -> None:
+    def _add(self, name: str, label: str, field: OptionBox | NumberField, tooltip: str) -> None:
         self.fields[name] = field
         field.setObjectName(name)
         field.edited.connect(self._edited)

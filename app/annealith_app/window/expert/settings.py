@@ -9,7 +9,7 @@ from annealith.generators.families import StartFamily
 from annealith.structure.lattice import Lattice
 from annealith_app.window.common.widgets import Section, button, plain_tooltip
 from annealith_app.window.document import Document
-from annealith_app.window.expert.fields import Choice
+from annealith_app.window.expert.fields import OptionBox
 from annealith_app.window.expert.schedule import ScheduleSection, edit_classic
 from annealith_app.window.expert.threshold import StoppingSection
 
@@ -38,11 +38,11 @@ class ExpertSettings(QWidget):
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document
-        self.method = Choice(_METHODS)
-        self.start = Choice(
+        self.method = OptionBox(_METHODS)
+        self.start = OptionBox(
             {kind: (kind.label, f"Start from {kind.description}.") for kind in StartFamily}
         )
-        self.lattice = Choice(_LATTICES)
+        self.lattice = OptionBox(_LATTICES)
         self.diagonals = _tick(
             "Sample diagonals too", "Orthogonal method: also match S2 along the diagonals."
         )

@@ -11,7 +11,7 @@ from annealith.target.target import Target
 from annealith_app.window.common.widgets import Label, Role, Section
 from annealith_app.window.common.worker import LatestWorker
 from annealith_app.window.document import Document
-from annealith_app.window.expert.fields import Choice, NumberField
+from annealith_app.window.expert.fields import OptionBox, NumberField
 
 
 class Form(StrEnum):
@@ -41,7 +41,7 @@ class StoppingSection(Section):
         self._percents: dict[str, float] = {}
         self._percents_for: tuple[Target, Settings] | None = None
         self._to_shares, self._to_energy = LatestWorker(self), LatestWorker(self)
-        self.threshold_form = Choice(_FORMS)
+        self.threshold_form = OptionBox(_FORMS)
         self.threshold = NumberField()
         self.equivalent = Label(role=Role.MUTED)
         self.time_limit = NumberField(blank="none")

@@ -17,8 +17,8 @@ from annealith_app.window.common.widgets import Label, Level, Notice, Role, Sect
 from annealith_app.window.common.worker import Worker
 from annealith_app.window.document import Document
 from annealith_app.window.export.card import ExportCard
-from annealith_app.window.export.pixel_size import ResultPixelSize
-from annealith_app.window.inspect.result_chooser import ResultChooser
+from annealith_app.window.specimens.voxel_size import ResultPixelSize
+from annealith_app.window.specimens.chooser import ResultChooser
 from annealith_app.window.views.slice_view import SliceView
 
 _TIFF, *_OTHERS = EXPORTS

@@ -2,12 +2,12 @@
 
 from PySide6.QtWidgets import QTabWidget, QVBoxLayout, QWidget
 
-from annealith_app.window.analysis.properties_panel import PropertiesPanel
-from annealith_app.window.analysis.validation_panel import ValidationPanel
+from annealith_app.window.inspect.properties_panel import PropertiesPanel
+from annealith_app.window.inspect.validation_panel import ValidationPanel
 from annealith_app.window.common import dialogs
 from annealith_app.window.common.widgets import button, row
 from annealith_app.window.document import Document
-from annealith_app.window.inspect.result_chooser import ResultChooser
+from annealith_app.window.specimens.chooser import ResultChooser
 from annealith_app.window.inspect.slices_tab import SlicesTab
 from annealith_app.window.inspect.volume_tab import VolumeTab
 

@@ -13,7 +13,7 @@ from annealith.project.analysis import Analysis, analyse
 from annealith.project.project import Project
 from annealith.reconstruction.result import Reconstruction
 from annealith.support.jobs import Job, Progress
-from annealith_app.window.run.live import LiveFrame, outer_faces, watched
+from annealith_app.window.running.live import LiveFrame, outer_faces, watched
 
 # Small enough for a frame to take less time to compute than it is shown for.
 _LONGEST_SIDES = {2: 400, 3: 128}

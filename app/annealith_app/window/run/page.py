@@ -15,7 +15,7 @@ from annealith_app.window.document import Document
 from annealith_app.window.expert.settings import ExpertSettings
 from annealith_app.window.run.forecast import Forecast, forecast
 from annealith_app.window.run.monitor import Monitor
-from annealith_app.window.run.runner import RunState
+from annealith_app.window.running.runner import RunState
 from annealith_app.window.run.size import SeedSection, SizeSection
 from annealith_app.window.run.wording import (
     box_text,
@@ -47,11 +47,11 @@ class ReconstructPage(Page):
 
         self.size_section = SizeSection(document)
         self.seed_section = SeedSection(document)
-        self.outlook, self.box_advice = Notice(), Notice()
+        self.forecast_notice, self.box_advice = Notice(), Notice()
         self.expert = Section("Expert settings", folded=True)
         self.expert.toggle.toggled.connect(self._fill_expert_section)
         self.column.add(
-            self.size_section, self.box_advice, self.seed_section, self.outlook, self.expert
+            self.size_section, self.box_advice, self.seed_section, self.forecast_notice, self.expert
         )
         self.start_button = ActionButton(runner.actions.start, primary=True)
         self.start_button.setMinimumHeight(34)
@@ -95,22 +95,22 @@ class ReconstructPage(Page):
             if self._document.problem:
                 self._refuse(self._document.problem)
             else:
-                self.outlook.show_text("Working out the lowest reachable energy…")
+                self.forecast_notice.show_text("Working out the lowest reachable energy…")
         elif self._forecast_for != (wanted := (analysis.target, settings)):
             self._forecast_for = wanted
             self._forecaster.request(partial(forecast, *wanted))
 
-    def _take_forecast(self, outlook: Forecast) -> None:
+    def _take_forecast(self, found: Forecast) -> None:
         assert self._forecast_for is not None
         target, settings = self._forecast_for
-        self._forecast = outlook
-        text = forecast_text(outlook, settings.threshold, measured=target.measured)
-        self.outlook.show_text(text, Level.WARNING if floor_is_visible(outlook) else Level.INFO)
+        self._forecast = found
+        text = forecast_text(found, settings.threshold, measured=target.measured)
+        self.forecast_notice.show_text(text, Level.WARNING if floor_is_visible(found) else Level.INFO)
         self._refresh()
 
     def _refuse(self, reason: str) -> None:
         self._forecast = None
-        self.outlook.show_text(reason, Level.ERROR)
+        self.forecast_notice.show_text(reason, Level.ERROR)
         self._refresh()
 
     def _refresh(self) -> None:

@@ -11,7 +11,7 @@ from annealith.project.project import Project
 from annealith.target.model import Model
 from annealith_app.window.actions import command
 from annealith_app.window.document import Document
-from annealith_app.window.target.choice import Choice, History, with_model
+from annealith_app.window.target.edits import TargetFields, History, with_model
 
 
 class Editor(QObject):
@@ -37,8 +37,8 @@ class Editor(QObject):
 
     def change(self, project: Project, *, dragging: bool = False) -> None:
         """Take the next state. Changes while ``dragging`` make one step, up to ``end_drag``."""
-        if Choice.of(project) != Choice.of(self.project):
-            self._history.record(Choice.of(self.project), dragging=dragging)
+        if TargetFields.of(project) != TargetFields.of(self.project):
+            self._history.record(TargetFields.of(self.project), dragging=dragging)
             self._apply(project)
 
     def edit_model(self, edit: Callable[..., Model], *values: Any, dragging: bool = False) -> None:
@@ -59,8 +59,8 @@ class Editor(QObject):
             return keys in (*self.undo.shortcuts(), *self.redo.shortcuts())
         return False
 
-    def _travel(self, step: Callable[[Choice], Choice]) -> None:
-        self._apply(step(Choice.of(self.project)).applied_to(self.project))
+    def _travel(self, step: Callable[[TargetFields], TargetFields]) -> None:
+        self._apply(step(TargetFields.of(self.project)).applied_to(self.project))
 
     def _apply(self, project: Project) -> None:
         self.document.set_project(project)

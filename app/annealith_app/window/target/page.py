@@ -25,10 +25,10 @@ from annealith_app.window.common.widgets import EmptyState, Label, Role, button,
 from annealith_app.window.common.worker import LatestWorker
 from annealith_app.window.document import Document
 from annealith_app.window.run.forecast import Forecast, forecast
-from annealith_app.window.target.choice import with_model, with_preset
+from annealith_app.window.target.edits import with_model, with_preset
 from annealith_app.window.target.data import DataSection
 from annealith_app.window.target.editor import Editor
-from annealith_app.window.target.outlook import Outlook, outlook, preview
+from annealith_app.window.target.summary import TargetSummary, preview, summarise_target
 from annealith_app.window.target.plots import CurvePlots, SpectrumPlot
 from annealith_app.window.target.solving import Solver
 from annealith_app.window.target.source import SourceSection
@@ -51,7 +51,7 @@ class TargetPage(Page):
         super().__init__(column_width=350)
         self._document = document
         self._asked_for: Project | None = None
-        self.outlook: Outlook | None = None
+        self.summary: TargetSummary | None = None
         self.floor: float | None = None
         self.editor = Editor(document, self)
         self.addActions([self.editor.undo, self.editor.redo])
@@ -59,7 +59,7 @@ class TargetPage(Page):
         self._build_views()
 
         self._plotter = LatestWorker(self, show_superseded=True)
-        self._plotter.succeeded.connect(self._show_outlook)
+        self._plotter.succeeded.connect(self._show_summary)
         self._previewer = LatestWorker(self, show_superseded=True)
         self._previewer.succeeded.connect(self._show_preview)
         self._bounder = LatestWorker(self)
@@ -148,31 +148,31 @@ class TargetPage(Page):
         if document.problem:
             self._clear()
         elif document.analysis is not None:
-            self._request_outlook()
+            self._request_summary()
         self._explain_absence()
 
     def _follow_edit(self) -> None:
         # The document drops its analysis during a drag; this page's edits leave the costly part
         # of the last one valid.
-        if self._document.last_analysis is not None and self.outlook is not None:
-            self._request_outlook()
+        if self._document.last_analysis is not None and self.summary is not None:
+            self._request_summary()
 
-    def _request_outlook(self) -> None:
+    def _request_summary(self) -> None:
         if (project := self._document.project) is not self._asked_for:
             self._asked_for = project
-            self._plotter.request(partial(outlook, project, self._document.last_analysis))
+            self._plotter.request(partial(summarise_target, project, self._document.last_analysis))
 
     def _clear(self) -> None:
         self._asked_for = None
         self._plotter.cancel()
-        self._show_outlook(None)
+        self._show_summary(None)
 
-    def _show_outlook(self, shown: Outlook | None) -> None:
-        self.outlook, self.floor = shown, None
+    def _show_summary(self, shown: TargetSummary | None) -> None:
+        self.summary, self.floor = shown, None
         self._bounder.cancel()
         for view in (self.source, self.plots, self.spectrum):
-            view.show_outlook(shown)
-        self.solver.show_outlook(shown, flawed=shown is not None and not shown.verdict.realizable)
+            view.show_summary(shown)
+        self.solver.show_summary(shown, flawed=shown is not None and not shown.verdict.realizable)
         self._stack.setCurrentWidget(self._empty if shown is None else self._shown)
         if shown is None:
             self._previewer.cancel()
@@ -199,19 +199,19 @@ class TargetPage(Page):
         self.preview.set_image(picture[0], pixel_size_um=picture[1])
 
     def _request_floor(self) -> None:
-        if self.outlook is not None:
-            work = partial(forecast, self.outlook.target, self.outlook.project.settings)
+        if self.summary is not None:
+            work = partial(forecast, self.summary.target, self.summary.project.settings)
             self._bounder.request(work)
 
     def _show_floor(self, found: Forecast) -> None:
-        if (shown := self.outlook) is None:
+        if (shown := self.summary) is None:
             return
         floor, shape = found.floor, shown.project.settings.shape
         self.floor = floor
         self.verdict.floor.setText(
             explain_floor(floor, shown.target, shape, shown.verdict, number=scientific)
         )
-        self.solver.show_outlook(shown, flawed=floor > 0 or not shown.verdict.realizable)
+        self.solver.show_summary(shown, flawed=floor > 0 or not shown.verdict.realizable)
 
     def _read_formula(self) -> None:
         if not self.formula.isModified() or not self.formula.text().strip():

@@ -9,7 +9,7 @@ from annealith.project.project import Source
 from annealith.support.arrays import FloatArray
 from annealith_app.window.common.plots import Plot, Stroke, length_unit
 from annealith_app.window.common.units import scientific
-from annealith_app.window.target.outlook import Outlook
+from annealith_app.window.target.summary import TargetSummary
 from annealith_app.window.target.term_card import term_colour
 
 _AXIS_WIDTH = 58
@@ -29,7 +29,7 @@ class CurvePlots(QWidget):
         self.curves: dict[str, pg.PlotDataItem] = {}
         self.residual = self.difference.curve("", "text", Stroke.POINTS, width=1.3)
         self.difference.set_level(self.difference.level(), 0)
-        self._outlook: Outlook | None = None
+        self._summary: TargetSummary | None = None
         self._as_s2 = False
         self._names: object = None
         self._span = 0.0
@@ -44,44 +44,44 @@ class CurvePlots(QWidget):
     def show_as_s2(self, as_s2: bool) -> None:
         self._as_s2 = as_s2
         self.main.enableAutoRange(y=True)
-        self.show_outlook(self._outlook)
+        self.show_summary(self._summary)
 
-    def show_outlook(self, outlook: Outlook | None) -> None:
-        self._outlook = outlook
-        compared = outlook is not None and outlook.residual is not None
+    def show_summary(self, summary: TargetSummary | None) -> None:
+        self._summary = summary
+        compared = summary is not None and summary.residual is not None
         self.difference.setVisible(compared)
         self.main.getAxis("bottom").setStyle(showValues=not compared)
-        if outlook is None:
+        if summary is None:
             self.main.remove_all()
             self.curves, self._names = {}, None
             return
-        self._make_curves(outlook)
-        factor = self.main.use_distance_axis(outlook.target.pixel_size_um)
-        self.difference.use_distance_axis(outlook.target.pixel_size_um)
+        self._make_curves(summary)
+        factor = self.main.use_distance_axis(summary.target.pixel_size_um)
+        self.difference.use_distance_axis(summary.target.pixel_size_um)
         self.main.set_labels(y="S₂(r)" if self._as_s2 else "f(r)")
 
-        phi = outlook.target.volume_fraction
+        phi = summary.target.volume_fraction
         offset, gain = (phi**2, phi * (1 - phi)) if self._as_s2 else (0, 1)
-        lines = {f"term {i}": f for i, f in enumerate(outlook.terms)} | outlook.directions
-        for name, f in (lines | {"model": outlook.model}).items():
+        lines = {f"term {i}": f for i, f in enumerate(summary.terms)} | summary.directions
+        for name, f in (lines | {"model": summary.model}).items():
             if f is not None and name in self.curves:
-                self.curves[name].setData(outlook.r * factor, offset + gain * f)
-        if (data := outlook.measured) is not None:
-            within = bin_of(data.r) <= outlook.reach
+                self.curves[name].setData(summary.r * factor, offset + gain * f)
+        if (data := summary.measured) is not None:
+            within = bin_of(data.r) <= summary.reach
             values = data.s2 if self._as_s2 else data.f
             self.curves["measured"].setData(data.r[within] * factor, values[within])
             self.curves["beyond"].setData(data.r[~within] * factor, values[~within])
-            if outlook.residual is not None:
+            if summary.residual is not None:
                 own = data.volume_fraction
-                residual = outlook.residual * (own * (1 - own) if self._as_s2 else 1)
+                residual = summary.residual * (own * (1 - own) if self._as_s2 else 1)
                 self.residual.setData(data.r[within] * factor, residual[within])
                 self._mark_residual(np.abs(residual[within]).max())
-        if outlook.discrepancy is None:
+        if summary.discrepancy is None:
             self.main.set_labels(title="The target")
         else:
-            self.main.set_labels(title=f"Mean |ΔS₂| = {scientific(outlook.discrepancy)}")
+            self.main.set_labels(title=f"Mean |ΔS₂| = {scientific(summary.discrepancy)}")
         self.main.getAxis("bottom").showLabel(not compared)  # setting any label shows it again
-        if (span := outlook.r[-1] * factor) != self._span:
+        if (span := summary.r[-1] * factor) != self._span:
             self._span = span
             self.main.setXRange(0, span, padding=0.015)
 
@@ -91,10 +91,10 @@ class CurvePlots(QWidget):
         self.difference.getAxis("left").setTicks([[(at, f"{at:g}") for at in (-tick, 0, tick)]])
         self.difference.setYRange(-1.6 * tick, 1.6 * tick, padding=0)
 
-    def _make_curves(self, outlook: Outlook) -> None:
-        is_target = outlook.project.source == Source.MODEL
-        has_data = outlook.measured is not None
-        names = (len(outlook.terms), list(outlook.directions), is_target, has_data)
+    def _make_curves(self, summary: TargetSummary) -> None:
+        is_target = summary.project.source == Source.MODEL
+        has_data = summary.measured is not None
+        names = (len(summary.terms), list(summary.directions), is_target, has_data)
         if names == self._names:
             return
         self._names = names
@@ -103,12 +103,12 @@ class CurvePlots(QWidget):
         if has_data:
             self.curves["measured"] = curve("Measured", "text", Stroke.POINTS, width=1.7)
             self.curves["beyond"] = curve("Beyond the range", "disabled", Stroke.POINTS, width=1.7)
-        for index, name in enumerate(outlook.directions):
+        for index, name in enumerate(summary.directions):
             self.curves[name] = curve(f"Along {name}", -1 - index, Stroke.DOTTED)
-        if len(outlook.terms) > 1:
-            for index in range(len(outlook.terms)):
+        if len(summary.terms) > 1:
+            for index in range(len(summary.terms)):
                 self.curves[f"term {index}"] = curve("", term_colour(index), width=1)
-        if outlook.model is not None:
+        if summary.model is not None:
             name = "Model" if is_target else "Model (not the target)"
             self.curves["model"] = curve(name, 0, Stroke.SOLID if is_target else Stroke.DASHED)
 
@@ -123,12 +123,12 @@ class SpectrumPlot(Plot):
         self.set_level(self.level(), 0)
         self.getAxis("left").setTicks([[(_root(tick), f"{tick:g}") for tick in _DENSITY_TICKS]])
 
-    def show_outlook(self, outlook: Outlook | None) -> None:
-        if outlook is None:
+    def show_summary(self, summary: TargetSummary | None) -> None:
+        if summary is None:
             self.density.setData([], [])
             self.negative.setData([], [])
             return
-        verdict, pixel_size_um = outlook.verdict, outlook.target.pixel_size_um
+        verdict, pixel_size_um = summary.verdict, summary.target.pixel_size_um
         factor, unit = length_unit(pixel_size_um)
         self.set_labels(
             x=f"Wave number k (1/{'pixel' if pixel_size_um is None else unit})",

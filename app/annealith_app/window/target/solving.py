@@ -12,9 +12,9 @@ from annealith.target.nearest_realizable import Nearest, nearest_realizable
 from annealith_app.window.common.units import scientific
 from annealith_app.window.common.widgets import Label, Role, button, plain_tooltip, row
 from annealith_app.window.common.worker import Work, Worker
-from annealith_app.window.target.choice import with_model
+from annealith_app.window.target.edits import with_model
 from annealith_app.window.target.editor import Editor
-from annealith_app.window.target.outlook import Outlook
+from annealith_app.window.target.summary import TargetSummary
 
 
 class Solver(QWidget):
@@ -23,7 +23,7 @@ class Solver(QWidget):
     def __init__(self, editor: Editor) -> None:
         super().__init__()
         self._editor = editor
-        self._outlook: Outlook | None = None
+        self._summary: TargetSummary | None = None
         self._flawed = False
         self._worker = Worker(self)
         self.fit_button = button(
@@ -57,34 +57,34 @@ class Solver(QWidget):
         self._abandon()
         self._enable()
 
-    def show_outlook(self, outlook: Outlook | None, *, flawed: bool) -> None:
+    def show_summary(self, summary: TargetSummary | None, *, flawed: bool) -> None:
         """``flawed`` says that a condition fails or that the energy has a floor."""
-        self._outlook, self._flawed = outlook, flawed
+        self._summary, self._flawed = summary, flawed
         self._enable()
 
     def _enable(self) -> None:
-        outlook, idle = self._outlook, not self._worker.busy
-        self.fit_button.setEnabled(idle and outlook is not None and outlook.measured is not None)
-        self.keep_terms.setEnabled(outlook is not None and outlook.residual is not None)
+        summary, idle = self._summary, not self._worker.busy
+        self.fit_button.setEnabled(idle and summary is not None and summary.measured is not None)
+        self.keep_terms.setEnabled(summary is not None and summary.residual is not None)
         self.realize_button.setEnabled(idle and self._flawed)
         self.progress.setVisible(not idle)
 
     def _fit(self) -> None:
         project, analysis = self._editor.project, self._editor.document.last_analysis
-        if analysis is not None and analysis.correlation is not None and self._outlook is not None:
+        if analysis is not None and analysis.correlation is not None and self._summary is not None:
             work = partial(
                 fit_model,
                 analysis.correlation,
                 start=project.model,
                 choose_terms=not self.keep_terms.isChecked(),
                 dimensions=len(project.settings.shape),
-                reach=self._outlook.reach,
+                reach=self._summary.reach,
             )
             self._start(work)
 
     def _realize(self) -> None:
-        if (outlook := self._outlook) is not None:
-            self._start(partial(nearest_realizable, outlook.target, outlook.project.settings.shape))
+        if (summary := self._summary) is not None:
+            self._start(partial(nearest_realizable, summary.target, summary.project.settings.shape))
 
     def _start(self, work: Work) -> None:
         self.progress.setValue(0)
@@ -95,7 +95,7 @@ class Solver(QWidget):
         self._say(f"{progress.stage}…")
 
     def _adopt(self, found: Fit | Nearest) -> None:
-        if (before := self._outlook) is None:
+        if (before := self._summary) is None:
             return
         project = with_model(self._editor.project, found.model)
         if isinstance(found, Fit):

@@ -11,9 +11,9 @@ from annealith.export.pictures import length_text
 from annealith.project.project import Project, Source
 from annealith.target.presets import PRESETS
 from annealith_app.window.common.widgets import Section, plain_tooltip, row
-from annealith_app.window.target.choice import data_sources, with_preset, with_source
+from annealith_app.window.target.edits import data_sources, with_preset, with_source
 from annealith_app.window.target.editor import Editor
-from annealith_app.window.target.outlook import Outlook
+from annealith_app.window.target.summary import TargetSummary
 
 _SOURCE_NAMES = {
     Source.IMAGES: "The curve measured on the image",
@@ -28,7 +28,7 @@ class SourceSection(Section):
     def __init__(self, editor: Editor) -> None:
         super().__init__("What to match")
         self._editor = editor
-        self._outlook: Outlook | None = None
+        self._summary: TargetSummary | None = None
         self._listed: list[Source] | None = None
         self.source = QComboBox(placeholderText="Choose a preset…")
         self.source.setAccessibleName("Target")
@@ -67,12 +67,12 @@ class SourceSection(Section):
             lambda on: self._set(reach=None if on else self.reach.value())
         )
 
-    def show_outlook(self, outlook: Outlook | None) -> None:
-        self._outlook = outlook
+    def show_summary(self, summary: TargetSummary | None) -> None:
+        self._summary = summary
         self.refresh()
 
     def refresh(self) -> None:
-        project, outlook = self._editor.project, self._outlook
+        project, summary = self._editor.project, self._summary
         sources = data_sources(project)
         self._list([*sources, *([Source.MODEL] if project.model else [])])
         self.source.setCurrentIndex(self.source.findData(_chosen(project)))
@@ -81,9 +81,9 @@ class SourceSection(Section):
         self.automatic_fraction.setEnabled(bool(sources))
         self.automatic_fraction.setChecked(bool(sources) and project.volume_fraction is None)
         self.automatic_reach.setChecked(project.reach is None)
-        fraction = project.volume_fraction or (outlook.target.volume_fraction if outlook else 0.5)
-        reach = project.reach or (outlook.reach if outlook else min(project.settings.shape) // 2)
-        pixel_size_um = outlook.target.pixel_size_um if outlook else None
+        fraction = project.volume_fraction or (summary.target.volume_fraction if summary else 0.5)
+        reach = project.reach or (summary.reach if summary else min(project.settings.shape) // 2)
+        pixel_size_um = summary.target.pixel_size_um if summary else None
         suffix = " px" if pixel_size_um is None else f" px, {length_text(reach, pixel_size_um)}"
         with QSignalBlocker(self.fraction), QSignalBlocker(self.reach):
             # Only what differs is set, so that a number being typed is not wiped out.

@@ -12,8 +12,8 @@ from annealith.image.reading import micrograph_from_array
 from annealith.project.opening import from_micrographs, from_preset
 from annealith.project.storage import load_project, save_project
 from annealith.reconstruction.result import Reconstruction
-from annealith_app.window.analysis.properties_panel import PropertiesPanel
-from annealith_app.window.analysis.validation_panel import ValidationPanel
+from annealith_app.window.inspect.properties_panel import PropertiesPanel
+from annealith_app.window.inspect.validation_panel import ValidationPanel
 
 LEFT = Qt.MouseButton.LeftButton
 

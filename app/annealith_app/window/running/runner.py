@@ -24,7 +24,7 @@ from annealith.reconstruction.result import Reconstruction
 from annealith.support.jobs import Progress
 from annealith_app.window.actions import command
 from annealith_app.window.common.worker import Worker
-from annealith_app.window.run.live import LiveFrame, watched
+from annealith_app.window.running.live import LiveFrame, watched
 
 if TYPE_CHECKING:
     from annealith_app.window.document import Document

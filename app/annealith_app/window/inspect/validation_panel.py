@@ -10,8 +10,8 @@ from annealith.project.specimen import Specimen
 from annealith.reconstruction.result import Reconstruction
 from annealith.support.jobs import Job, Progress
 from annealith.validation.verdicts import COLUMN_TITLES, Validation, Verdict
-from annealith_app.window.analysis.comparison_plot import ComparisonPlot
-from annealith_app.window.analysis.parts import EnsembleChoice, JobBar, TextTable
+from annealith_app.window.inspect.comparison_plot import ComparisonPlot
+from annealith_app.window.common.text_table import EnsembleChoice, JobBar, TextTable
 from annealith_app.window.common.theme import theme
 from annealith_app.window.common.widgets import Label, Level, Notice, Role
 from annealith_app.window.common.worker import LatestWorker

@@ -8,8 +8,8 @@ from annealith.properties.table import column_titles, property_notes, property_t
 from annealith.reconstruction.result import Reconstruction
 from annealith.support.errors import InputError
 from annealith.support.jobs import Job, Progress
-from annealith_app.window.analysis.parts import EnsembleChoice, JobBar, TextTable
-from annealith_app.window.analysis.request_form import RequestForm
+from annealith_app.window.common.text_table import EnsembleChoice, JobBar, TextTable
+from annealith_app.window.inspect.request_form import RequestForm
 from annealith_app.window.common.page import Page
 from annealith_app.window.common.widgets import EmptyState, Label, Level, Notice, Role, button, row
 from annealith_app.window.common.worker import Worker

@@ -20,7 +20,7 @@ _PREVIEW_SIDES = (96, 256)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Outlook:
+class TargetSummary:
     """A target and its verdict. ``model``, ``terms`` and ``directions`` are f at distances ``r``.
 
     ``measured`` holds the data to draw, and ``residual`` their f minus the model's.
@@ -39,7 +39,7 @@ class Outlook:
     discrepancy: float | None
 
 
-def outlook(project: Project, previous: Analysis | None) -> Outlook | None:
+def summarise_target(project: Project, previous: Analysis | None) -> TargetSummary | None:
     """None while the project has no target."""
     analysis = analyse(project, previous, advice=False)
     if (target := analysis.target) is None:
@@ -57,7 +57,7 @@ def outlook(project: Project, previous: Analysis | None) -> Outlook | None:
             residual = measured.f - model(measured.r)
             discrepancy = mean_discrepancy(data, model, reach)
     along = zip(AXIS_NAMES[-len(shape) :], target.axes or (), strict=False)
-    return Outlook(
+    return TargetSummary(
         project=project,
         target=target,
         reach=reach,

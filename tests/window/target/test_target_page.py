@@ -176,12 +176,12 @@ def test_fitting_an_image_in_its_own_units(qtbot, open_page, document, settle, m
     qtbot.mouseClick(page.terms.cards[0].rows[0, 0].lock, LEFT)
     assert "spheres(D=4!" in text_of(document)
     settle()
-    before = page.outlook.discrepancy
+    before = page.summary.discrepancy
 
     qtbot.mouseClick(page.solver.fit_button, LEFT)
     settle()
     assert "spheres(D=4!" in text_of(document)
-    assert page.outlook.discrepancy < min(before, 2e-3)
+    assert page.summary.discrepancy < min(before, 2e-3)
     assert page.plots.difference.isVisible()
     assert document.analysis.target.f == document.project.model
 

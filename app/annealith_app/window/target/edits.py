@@ -14,7 +14,7 @@ _FIRST_FRACTION = 0.5
 
 
 @dataclass(frozen=True)
-class Choice:
+class TargetFields:
     """The fields of a project that this page edits."""
 
     name: str
@@ -24,7 +24,7 @@ class Choice:
     reach: int | None
 
     @classmethod
-    def of(cls, project: Project) -> "Choice":
+    def of(cls, project: Project) -> "TargetFields":
         return cls(**{field.name: getattr(project, field.name) for field in fields(cls)})
 
     def applied_to(self, project: Project) -> Project:
@@ -35,11 +35,11 @@ class History:
     """Undo and redo. All the changes of one drag make one step."""
 
     def __init__(self) -> None:
-        self.past: deque[Choice] = deque(maxlen=_MOST_STEPS)
-        self.future: list[Choice] = []
+        self.past: deque[TargetFields] = deque(maxlen=_MOST_STEPS)
+        self.future: list[TargetFields] = []
         self._dragging = False
 
-    def record(self, before: Choice, *, dragging: bool) -> None:
+    def record(self, before: TargetFields, *, dragging: bool) -> None:
         if not self._dragging:
             self.past.append(before)
             self.future.clear()
@@ -48,12 +48,12 @@ class History:
     def end_drag(self) -> None:
         self._dragging = False
 
-    def undo(self, present: Choice) -> Choice:
+    def undo(self, present: TargetFields) -> TargetFields:
         self.end_drag()
         self.future.append(present)
         return self.past.pop()
 
-    def redo(self, present: Choice) -> Choice:
+    def redo(self, present: TargetFields) -> TargetFields:
         self.end_drag()
         self.past.append(present)
         return self.future.pop()

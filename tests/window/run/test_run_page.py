@@ -14,8 +14,8 @@ from annealith.target.formula import parse_model
 from annealith_app.window.common.widgets import Level
 from annealith_app.window.expert.settings import ExpertSettings
 from annealith_app.window.run import pacing
-from annealith_app.window.run.live import outer_faces, watched
-from annealith_app.window.run.runner import RunState
+from annealith_app.window.running.live import outer_faces, watched
+from annealith_app.window.running.runner import RunState
 from annealith_app.window.steps import Step
 
 
@@ -53,7 +53,7 @@ def test_a_size_beyond_memory_is_refused_before_and_at_the_press(
 ):
     type_into(qtbot, page.size_section.sides[0], "30000")
     settle()
-    assert "memory" in page.outlook.text() and page.outlook.level == Level.ERROR
+    assert "memory" in page.forecast_notice.text() and page.forecast_notice.level == Level.ERROR
     click(page.start_button)
     settle()
     assert "memory" in window.banner.text()
@@ -96,7 +96,7 @@ def test_a_floor_is_told_before_the_run_and_is_no_failure(page, document, settle
     document.load(replace(from_preset("design-2"), settings=Settings(shape=(24, 24, 24))))
     document.step_requested.emit(Step.RECONSTRUCT)
     settle()
-    assert "lowest reachable energy" in page.outlook.text()
+    assert "lowest reachable energy" in page.forecast_notice.text()
     level = 10 ** page.monitor.energy_plot.floor.value()
     click(page.start_button)
     settle()
@@ -108,7 +108,7 @@ def test_a_floor_is_told_before_the_run_and_is_no_failure(page, document, settle
 def test_a_box_too_small_for_the_features_is_a_warning(page, document, settle):
     document.edit(model=parse_model("debye(a=40)"))
     settle()
-    assert page.outlook.level == Level.WARNING and "too large" in page.outlook.text()
+    assert page.forecast_notice.level == Level.WARNING and "too large" in page.forecast_notice.text()
 
 
 def test_expert_settings_unfold_within_the_column(page, click, settle):

@@ -1,1 +1,0 @@
-"""The validation and properties tabs of the Inspect page."""

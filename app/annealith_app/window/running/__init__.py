@@ -1,0 +1,1 @@
+"""The running reconstruction, apart from the page that shows it."""

@@ -1,0 +1,1 @@
+"""Widgets that choose and describe a specimen, shared by Inspect and Export."""
