@@ -96,7 +96,6 @@ def draw_guide() -> None:
     photograph(window, "image", colours=128)
     window.show_step(Step.TARGET)
     photograph(window, "target")
-    document.runner.fresh_seed = False
     document.edit_settings(seed=SEED)
     document.runner.start()
     photograph(window, "reconstruct")

@@ -32,6 +32,10 @@ class Dialogs:
             assert answer in rest[-1], f"{answer!r} is not among {rest[-1]}"
         return answer
 
+    def type_text(self, parent, title, label, current):
+        self.shown.append(title)
+        return self.answers.popleft()
+
     def tell(self, parent, text):
         self.shown.append(text)
 
@@ -55,6 +59,7 @@ def user(monkeypatch):
     fake = Dialogs()
     for name in ("open_files", "open_folder", "save_file", "choose_colour", "ask"):
         monkeypatch.setattr(dialogs, name, fake.reply)
+    monkeypatch.setattr(dialogs, "ask_text", fake.type_text)
     monkeypatch.setattr(dialogs, "tell", fake.tell)
     return fake
 

@@ -60,7 +60,7 @@ def test_reconstructing_again_clears_the_mark(window, document, run, settle, cli
 
 def test_a_scale_typed_after_the_run_reaches_every_seed(window, document, run, settle, click):
     run(seeds=2)
-    document.select_result(document.project.results[0])
+    document.select(document.project.specimens[0])
     document.set_project(document.project.with_segmentation(pixel_size_um=0.25))
     settle()
     click(window.outdated.scale_button)
@@ -71,4 +71,5 @@ def test_a_scale_typed_after_the_run_reaches_every_seed(window, document, run, s
         document.result is results[0]
         and len(ensemble_of(document.specimen, document.project.specimens)) == 2
     )
-    assert all(map(document.recording, results)) and not window.outdated.isVisible()
+    assert all(each.key in document.runner.recordings for each in document.project.specimens)
+    assert not window.outdated.isVisible()

@@ -36,7 +36,7 @@ def _open_sample(user: Driver) -> str:
     expect(opened and np.array_equal(opened[0].pixels, sample.pixels), "The image was misread.")
     user.press(user.visit(Step.IMAGE).phase.dark)
     expect(user.document.edit_settings(shape=(_SIDE,) * 3, seed=_SEED), "The size was refused.")
-    user.document.runner.fresh_seed = False
+    user.document.edit(keep_seed=True)
     return f"{sample.name}, volume fraction {_volume_fraction(user):.3f}"
 
 
@@ -108,7 +108,7 @@ def _save_and_reopen(user: Driver) -> str:
     model, volume = document.project.model, _result(user).volume
     user.press(commands.save_as, answer=path)
     user.press(commands.new)
-    expect(document.project.is_empty, "The project did not close.")
+    expect(not document.project.holds_work, "The project did not close.")
     user.press(commands.open, answer=[path])
     is_same = document.project.model == model and np.array_equal(_result(user).volume, volume)
     expect(is_same, "The project came back changed.")

@@ -20,10 +20,11 @@ class Actions:
         self.new = add("&New", "Ctrl+N", "Close this project and go back to the start")
         self.open = add("&Open…", "Ctrl+O", "Open images, a stack, an S2 table or a project")
         self.open_folder = add("Open &folder…", "Ctrl+Shift+O", "Open a folder of sections")
+        self.add_volume = add("A&dd a volume…", "", "Put a tomogram or image beside the results")
         self.paste = add("&Paste image", "Ctrl+V", "Open the image or the files on the clipboard")
         self.save = add("&Save project", "Ctrl+S", "Save images, settings and results in one file")
         self.save_as = add("Save project &as…", "Ctrl+Shift+S", "Save the project under a new name")
-        self.save_volume = add("Save &volume…", "Ctrl+E", "Save the result as a TIFF stack")
+        self.save_volume = add("Save &volume…", "Ctrl+E", "Save the volume as a TIFF stack")
         self.quit = add("&Quit", "Ctrl+Q", "Close Annealith")
         self.demonstrate = add(
             "&Demonstration", "F11", "Fill the screen with a slowed run, for an audience"
@@ -44,6 +45,7 @@ class Actions:
         menus = {
             "&File": [
                 [self.new, self.open, self.open_folder, recent.menuAction(), self.paste],
+                [self.add_volume],
                 [self.save, self.save_as, self.save_volume],
                 [self.quit],
             ],

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QMainWindow, QVBoxLayout, QWidget
 
 from annealith_app.window.about import AboutDialog, HelpDialog
 from annealith_app.window.actions import Actions
+from annealith_app.window.adding import VolumeAdder
 from annealith_app.window.autosave import Autosaver
 from annealith_app.window.common import dialogs
 from annealith_app.window.common.preferences import preferences
@@ -38,6 +39,7 @@ class MainWindow(QMainWindow):
         self.recent = RecentFiles(self)
         self.saver = Saver(self, document)
         self.opener = Opener(self, document, self.saver)
+        self.adder = VolumeAdder(self, document)
         self.autosaver = Autosaver(self, document)
         self.start_page = StartPage(self.commands, self.recent)
         self.pages = Pages(document, self.commands, self.start_page)
@@ -118,6 +120,7 @@ class MainWindow(QMainWindow):
             (commands.new, self.opener.close_project),
             (commands.open, self.opener.choose_files),
             (commands.open_folder, self.opener.choose_folder),
+            (commands.add_volume, self.adder.choose_file),
             (commands.paste, self.opener.paste),
             (commands.save, self.saver.save),
             (commands.save_as, self.saver.save_as),
@@ -141,6 +144,7 @@ class MainWindow(QMainWindow):
         document.replaced.connect(self._show_new_work)
         document.step_requested.connect(self.show_step)
         document.open_requested.connect(self.opener.choose_files)
+        document.volume_requested.connect(self.adder.choose_file)
         document.runner.started.connect(self._show_run)
         self.opener.files_opened.connect(self.recent.add)
         self.recent.chosen.connect(self.opener.open)
@@ -155,18 +159,18 @@ class MainWindow(QMainWindow):
 
     def _refresh(self) -> None:
         document, commands, step = self.document, self.commands, self.pages.step
-        has_work, has_result = not document.project.is_empty, document.result is not None
+        has_work, has_volume = document.project.holds_work, document.specimen is not None
         # Qt reads "[*]" in a title as the place of the unsaved mark, unless it is doubled.
         title = document.title.replace("[*]", "[*][*]")
         self.setWindowTitle(f"{title}[*] – Annealith" if has_work else "Annealith[*]")
         self.setWindowModified(document.modified)
         commands.save.setEnabled(has_work)
         commands.save_as.setEnabled(has_work)
-        commands.save_volume.setEnabled(has_result)
+        commands.save_volume.setEnabled(has_volume)
         commands.back.setEnabled(step != Step.START)
         commands.next.setEnabled(step.following is not None)
-        commands.next.setIconText(f"Next: {step.following}")
-        self.step_bar.show_step(step, has_result=has_result)
+        commands.next.setIconText(f"Next: {self._next_step()}")
+        self.step_bar.show_step(step, has_volume=has_volume, has_stack=document.project.has_stack)
         self.outdated.set_wanted(step in (Step.RECONSTRUCT, Step.INSPECT, Step.EXPORT))
 
     def _note_save(self) -> None:
@@ -176,11 +180,11 @@ class MainWindow(QMainWindow):
 
     def _show_new_work(self) -> None:
         project = self.document.project
-        if project.is_empty:
+        if not project.holds_work:
             self.show_step(Step.START)
         elif self.document.runner.busy:
             self.show_step(Step.RECONSTRUCT)
-        elif project.results:
+        elif project.specimens or project.has_stack:
             self.show_step(Step.INSPECT)
         else:
             self.show_step(Step.IMAGE if project.micrographs else Step.TARGET)
@@ -191,8 +195,14 @@ class MainWindow(QMainWindow):
     def _step_triggered(self, step: Step, _checked: bool = False) -> None:
         self.show_step(step)
 
+    def _next_step(self) -> Step:
+        # A tomogram can be inspected as soon as it is segmented.
+        if self.pages.step == Step.IMAGE and self.document.project.has_stack:
+            return Step.INSPECT
+        return self.pages.step.following or Step.EXPORT
+
     def _go_on(self) -> None:
-        self.show_step(self.pages.step.following or Step.EXPORT)
+        self.show_step(self._next_step())
 
     def _go_back(self) -> None:
         self.show_step(next(step for step in Step if step.following == self.pages.step))

@@ -19,7 +19,8 @@ from annealith.support.errors import InputError
 from annealith.target.tables import TABLE_SUFFIXES, AmbiguousTable, TableOptions
 from annealith_app.window.common import dialogs
 from annealith_app.window.common.worker import Worker
-from annealith_app.window.document import Document, inputs_differ, project_file
+from annealith_app.window.document import Document, project_file
+from annealith_app.window.project_state import inputs_differ
 from annealith_app.window.recent import entry_title
 from annealith_app.window.saving import PROJECT_FILTER, Saver
 from annealith_app.window.start.examples import Example
@@ -81,7 +82,7 @@ class Opener(QObject):
         if not paths:
             return
         raw = None
-        if undescribed := [path for path in paths if _needs_layout(path)]:
+        if undescribed := [path for path in paths if needs_layout(path)]:
             from annealith_app.window.image import raw_dialog
 
             if (raw := raw_dialog.ask_raw_layout(self._window, undescribed[0])) is None:
@@ -137,7 +138,7 @@ class Opener(QObject):
         return (
             example is not None
             and not self._saver.worker.busy
-            and len(project.results) <= 1
+            and len(project.specimens) <= 1
             and not any(project.properties)
             and project.settings == example.settings
             and not inputs_differ(example, project)
@@ -163,7 +164,7 @@ def _local_files(contents: QMimeData) -> list[Path]:
     return [Path(url.toLocalFile()) for url in contents.urls() if url.isLocalFile()]
 
 
-def _needs_layout(path: Path) -> bool:
+def needs_layout(path: Path) -> bool:
     is_raw = path.suffix.lower() in RAW_SUFFIXES and os.path.isfile(path)  # noqa: PTH113
     return is_raw and not path.with_suffix(".mhd").is_file()
 

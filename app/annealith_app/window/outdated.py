@@ -28,7 +28,7 @@ class OutdatedNotice(Notice):
         self._checker = LatestWorker(self)
         self._checker.succeeded.connect(self._show)
         document.analysis_changed.connect(self._refresh)
-        document.result_changed.connect(self._refresh)
+        document.specimen_changed.connect(self._refresh)
         document.runner.state_changed.connect(self._refresh)
 
     def set_wanted(self, wanted: bool) -> None:
@@ -55,8 +55,8 @@ class OutdatedNotice(Notice):
             text = "The image or the target has changed since this result was made."
             self.show_text(text, Level.WARNING)
         elif result and size and not _same_scale(size, result.pixel_size_um):
-            own = f"{result.pixel_size_um:.5g}" if result.pixel_size_um else "no scale"
-            self.show_text(f"The project has {size:.5g} µm per pixel, but this result has {own}.")
+            own = f"{result.pixel_size_um:.5g} µm" if result.pixel_size_um else "no scale"
+            self.show_text(f"The project's voxel size is {size:.5g} µm; this result has {own}.")
         else:
             self.clear()
 
@@ -65,7 +65,7 @@ class OutdatedNotice(Notice):
         return analysis.pixel_size_um if analysis else None
 
     def _apply_scale(self) -> None:
-        self._document.calibrate_result(self._project_scale())
+        self._document.set_pixel_size(self._project_scale())
 
 
 def _same_scale(size: float, other: float | None) -> bool:

@@ -23,6 +23,7 @@ class Pages(QStackedWidget):
         self._empty_states: dict[str, EmptyState] = {}
         self.addWidget(start_page)
         document.project_changed.connect(self._refresh)
+        document.analysis_changed.connect(self._refresh)
 
     def page(self, step: Step) -> Any:
         if step not in self._pages:
@@ -45,17 +46,29 @@ class Pages(QStackedWidget):
                 "Its target comes from a table or a formula. Opening an image starts a new one.",
                 self._source_buttons,
             )
+        if step in (Step.INSPECT, Step.EXPORT) and project.specimens:
+            return None
         if step in (Step.IMAGE, Step.RECONSTRUCT, Step.INSPECT, Step.EXPORT) and project.is_empty:
             return self._empty(
                 "Start with a micrograph",
                 "Open one, drop it on this window or paste it. An example shows the way, too.",
                 self._source_buttons,
             )
-        if step == Step.INSPECT and not project.results:
+        if step == Step.INSPECT and project.has_stack and self._document.analysis is None:
+            title = "Preparing the volume…"
+            return self._empty(
+                "The volume could not be segmented" if self._document.problem else title,
+                "Its threshold, phase and scale are set on the Image page.",
+                lambda: [ActionButton(self._actions.steps[Step.IMAGE], "Go to Image")],
+            )
+        if step == Step.INSPECT:
             return self._empty(
                 "No result yet",
                 "The volume appears here, in slices and in 3D, when a reconstruction has ended.",
-                lambda: [ActionButton(self._document.runner.actions.start, primary=True)],
+                lambda: [
+                    ActionButton(self._document.runner.actions.start, primary=True),
+                    ActionButton(self._actions.add_volume, "Add a volume…"),
+                ],
             )
         return None
 

@@ -41,10 +41,12 @@ class StepBar(QFrame):
         layout.addSpacing(4)
         layout.addWidget(self.next_button)
 
-    def show_step(self, step: Step, *, has_result: bool) -> None:
+    def show_step(self, step: Step, *, has_volume: bool, has_stack: bool) -> None:
         """Mark the step, and fill whichever button leads on from it."""
         self.buttons[step].defaultAction().setChecked(True)
         self.reconstruct_button.setVisible(step in (Step.IMAGE, Step.TARGET))
         self.next_button.setVisible(step not in (Step.START, Step.EXPORT))
-        leads_on = has_result and step in (Step.RECONSTRUCT, Step.INSPECT)
+        needs_no_run = has_stack and step == Step.IMAGE
+        leads_on = needs_no_run or (has_volume and step in (Step.RECONSTRUCT, Step.INSPECT))
+        set_style_property(self.reconstruct_button, "primary", not needs_no_run)
         set_style_property(self.next_button, "primary", leads_on)

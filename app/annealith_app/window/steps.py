@@ -21,7 +21,7 @@ class Step(StrEnum):
             Step.IMAGE: "Split the image into two phases",
             Step.TARGET: "See, fit or design the correlation function to match",
             Step.RECONSTRUCT: "Choose a size and watch the structure anneal",
-            Step.INSPECT: "Look at the result, check it and compute its properties",
+            Step.INSPECT: "Look at a result or a tomogram, compute its properties and compare it",
             Step.EXPORT: "Save the volume, curves, pictures or a report",
         }[self]
 

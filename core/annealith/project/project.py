@@ -134,6 +134,16 @@ class Project:
         return not self.micrographs and self.table is None and self.model is None
 
     @property
+    def holds_work(self) -> bool:
+        """Whether there is anything to save: data, a model or a specimen."""
+        return bool(self.specimens) or not self.is_empty
+
+    @property
+    def has_stack(self) -> bool:
+        """Whether one of the images is a volume, which is a specimen without any run."""
+        return any(each.pixels.ndim == 3 for each in self.micrographs)
+
+    @property
     def first_plane(self) -> Plane:
         """How the first section was cut."""
         return self.planes[0] if self.planes else Plane.XY

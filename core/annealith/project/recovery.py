@@ -10,6 +10,7 @@ import shutil
 import threading
 import time
 from contextlib import suppress
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
@@ -22,6 +23,7 @@ from annealith.project.formats.kinds import AUTOSAVED_RUN, AUTOSAVED_WORK, FileK
 from annealith.project.project import Project
 from annealith.project.specimen import Specimen
 from annealith.reconstruction.result import Reconstruction
+from annealith.structure.microstructure import Microstructure
 from annealith.support.errors import InputError
 from annealith.support.jobs import Job
 
@@ -62,6 +64,7 @@ class Autosave:
         *,
         path: Path | None = None,
         pixel_size_um: float | None = None,
+        sections: tuple[Microstructure, ...] = (),
     ) -> Job[Reconstruction]:
         """Run ``job`` for ``project``, keeping its volume every few seconds until it ends."""
         due, floor = time.monotonic() + SECONDS_BETWEEN_RUN_SAVES, 0.0
@@ -80,6 +83,7 @@ class Autosave:
                         if not (self._folder / _WORK).exists():
                             self.save_work(project, path)
                         result = _as_result(progress, floor, project, pixel_size_um)
+                        result = replace(result, sections=sections)
                         self._write(_RUN, AUTOSAVED_RUN, Specimen("Interrupted run", result))
                     rest = (time.monotonic() - started) / _LARGEST_SHARE_OF_A_RUN
                     due = time.monotonic() + max(SECONDS_BETWEEN_RUN_SAVES, rest)

@@ -10,7 +10,7 @@ from annealith.image.micrograph import Micrograph
 from annealith.properties.results import Properties, PropertyRequest
 from annealith.reconstruction.result import Reconstruction
 from annealith.structure.microstructure import Microstructure
-from annealith.support.arrays import shape_text
+from annealith.support.arrays import Array, shape_text
 from annealith.support.checks import check_pixel_size
 from annealith.support.errors import InputError
 
@@ -62,6 +62,12 @@ class Specimen:
     def result(self) -> Reconstruction | None:
         """The record of its run; None if it was not reconstructed."""
         return self.content if isinstance(self.content, Reconstruction) else None
+
+    @property
+    def sites(self) -> Array:
+        """Its array, which stays the same object when it is renamed, rescaled or solved."""
+        content = self.content
+        return content.labels if isinstance(content, Microstructure) else content.volume
 
     @property
     def properties(self) -> Properties | None:

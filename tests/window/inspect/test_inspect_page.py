@@ -252,7 +252,7 @@ def test_a_pixel_size_typed_after_the_run_reaches_the_file(
     qtbot, show, document, user, settle, tmp_path
 ):
     document.edit(results=(replace(result_of(balls()), pixel_size_um=None), result_of(~balls())))
-    document.select_result(document.project.results[0])
+    document.select(document.project.specimens[0])
     page = show(ExportPage)
     page.pixel_size.selectAll()
     qtbot.keyClicks(page.pixel_size, "20")

@@ -99,17 +99,18 @@ def test_a_preset_is_described_with_nothing_to_compare(show):
 
 def test_properties_of_an_ensemble_are_shown_and_kept(qtbot, show, settle, document, tmp_path):
     panel = show(PropertiesPanel, from_preset("sandstone"), [layers(n) for n in (3, 6, 9)])
-    tick(qtbot, panel.form.conductivity)
-    panel.form.conductivities[1].selectAll()
-    qtbot.keyClicks(panel.form.conductivities[1], "0,5")
+    tick(qtbot, panel.form.boxes["conductivities"])
+    panel.form.numbers["conductivities"][1].selectAll()
+    qtbot.keyClicks(panel.form.numbers["conductivities"][1], "0,5")
     qtbot.mouseClick(panel.compute, LEFT)
     settle()
     assert row_of(panel.table, "Diffusivity")[1][3:] == ["0.5 ± 0.25", "0", "0.5 ± 0.25"]
     assert row_of(panel.table, "Conductivity")[1][3].startswith("0.75 ±")
     assert "does not span" in panel.notice.text()
 
-    qtbot.keyClicks(panel.form.pixel_size, "2")
-    qtbot.keyClick(panel.form.pixel_size, Qt.Key.Key_Return)
+    panel.pixel_size.selectAll()
+    qtbot.keyClicks(panel.pixel_size, "2")
+    qtbot.keyClick(panel.pixel_size, Qt.Key.Key_Return)
     assert row_of(panel.table, "Mean pore size")[1][1:] == ["µm", "6 ± 3"]
     qtbot.mouseClick(panel.copy, LEFT)
     assert "Volume fraction\t\t0.5 ± 0.25" in QGuiApplication.clipboard().text()
@@ -123,7 +124,8 @@ def test_cancel_and_a_bad_number_store_nothing(qtbot, show, settle, document):
     qtbot.mouseClick(panel.cancel, LEFT)
     settle()
     assert panel.compute.isEnabled()
-    qtbot.keyClicks(panel.form.pixel_size, "wide")
+    tick(qtbot, panel.form.boxes["conductivities"])
+    qtbot.keyClicks(panel.form.numbers["conductivities"][0], "wide")
     qtbot.mouseClick(panel.compute, LEFT)
     assert "must be a number" in panel.problem.text()
     assert document.project.properties == ()

@@ -70,7 +70,7 @@ def test_the_seed_goes_in_the_project_and_gives_the_librarys_volume(page, docume
     assert np.array_equal(page.monitor.slice_view.image, first.volume[12])
     assert np.array_equal(page.monitor.s2_plot.reached.yData, first.s2)
     assert first.stop_reason.explanation in page.outcome.text()
-    assert document.recording(first).snapshots
+    assert document.runner.recordings[document.specimen.key].snapshots
 
 
 def test_a_size_typed_without_enter_counts(page, document, qtbot, settle, click):
@@ -108,7 +108,9 @@ def test_a_floor_is_told_before_the_run_and_is_no_failure(page, document, settle
 def test_a_box_too_small_for_the_features_is_a_warning(page, document, settle):
     document.edit(model=parse_model("debye(a=40)"))
     settle()
-    assert page.forecast_notice.level == Level.WARNING and "too large" in page.forecast_notice.text()
+    assert (
+        page.forecast_notice.level == Level.WARNING and "too large" in page.forecast_notice.text()
+    )
 
 
 def test_expert_settings_unfold_within_the_column(page, click, settle):
@@ -135,10 +137,11 @@ def test_pause_stop_and_continue(page, document, qtbot, settle, click, held_run)
     assert stopped.stop_reason == StopReason.USER and page.monitor.title.text() == "Stopped"
 
     held_run.set()
-    document.calibrate_result(0.5)
+    document.set_pixel_size(0.5)
     click(page.further_button)
     settle()
-    (continued,) = document.project.results
+    kept, continued = document.project.results
+    assert kept.volume is stopped.volume and document.specimen.name == "Result 1, continued"
     assert continued.energy < stopped.energy and continued.seed == stopped.seed
     assert continued.pixel_size_um == 0.5
     assert np.array_equal(continued.history[: len(stopped.history)], stopped.history)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor
-from PySide6.QtWidgets import QColorDialog, QFileDialog, QMessageBox, QWidget
+from PySide6.QtWidgets import QColorDialog, QFileDialog, QInputDialog, QMessageBox, QWidget
 
 from annealith_app.window.common.preferences import preferences
 
@@ -46,6 +46,12 @@ def choose_colour(parent: QWidget, title: str, current: str) -> str | None:
     """A colour as ``#rrggbb``, or None if cancelled."""
     colour = QColorDialog.getColor(QColor(current), parent, title)
     return colour.name() if colour.isValid() else None
+
+
+def ask_text(parent: QWidget, title: str, label: str, current: str) -> str | None:
+    """One line of text, or None if cancelled."""
+    text, accepted = QInputDialog.getText(parent, title, label, text=current)
+    return text if accepted else None
 
 
 def ask(parent: QWidget, question: str, detail: str, choices: Sequence[str]) -> str | None:

@@ -1,4 +1,4 @@
-"""What the two panels share: a table of text, and the choice of one result or all its seeds."""
+"""A table of text."""
 
 from collections.abc import Sequence
 
@@ -6,18 +6,12 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import (
     QAbstractItemView,
-    QCheckBox,
     QHeaderView,
-    QProgressBar,
     QTableWidget,
     QTableWidgetItem,
 )
 
-from annealith.project.specimen import ensemble_of
-from annealith.reconstruction.result import Reconstruction
-from annealith.support.jobs import Progress
 from annealith_app.window.common.widgets import plain_tooltip
-from annealith_app.window.document import Document
 
 
 class TextTable(QTableWidget):
@@ -64,40 +58,3 @@ class TextTable(QTableWidget):
             self.copy()
         else:
             super().keyPressEvent(event)
-
-
-class EnsembleChoice(QCheckBox):
-    """Offered when the project has results that differ from the chosen one only by their seed."""
-
-    def __init__(self, document: Document) -> None:
-        super().__init__()
-        self._document = document
-        self.setChecked(True)
-        self.setToolTip(
-            plain_tooltip(
-                "Show the mean and standard deviation of the results that differ from this one "
-                "only by their seed."
-            )
-        )
-
-    def members(self) -> tuple[Reconstruction, ...]:
-        """The results to show; this also brings the check box up to date."""
-        document = self._document
-        result, specimen = document.result, document.specimen
-        alike = () if specimen is None else ensemble_of(specimen, document.project.specimens)
-        ensemble = tuple(each.result for each in alike if each.result is not None)
-        self.setText(f"Average over all {len(ensemble)} seeds")
-        self.setVisible(len(ensemble) > 1)
-        return ensemble if result is None or self.isChecked() else (result,)
-
-
-class JobBar(QProgressBar):
-    """The stage and progress of a job, hidden until it is needed."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self.hide()
-
-    def show_progress(self, progress: Progress) -> None:
-        self.setFormat(progress.stage)
-        self.setValue(round(100 * (progress.done or 0)))

@@ -11,7 +11,7 @@ from annealith.target.target import Target
 from annealith_app.window.common.widgets import Label, Role, Section
 from annealith_app.window.common.worker import LatestWorker
 from annealith_app.window.document import Document
-from annealith_app.window.expert.fields import OptionBox, NumberField
+from annealith_app.window.expert.fields import NumberField, OptionBox
 
 
 class Form(StrEnum):

@@ -8,8 +8,7 @@ from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QGridLayout, QProgressBar, QScrollArea, QWidget
 
 from annealith.project.exporting import EXPORTS, Export, Group, Subject, export_project
-from annealith.reconstruction.result import Reconstruction
-from annealith.structure.lattice import Lattice
+from annealith.structure.microstructure import Microstructure
 from annealith.support.jobs import Progress
 from annealith_app.window.common import dialogs
 from annealith_app.window.common.page import Page
@@ -17,8 +16,9 @@ from annealith_app.window.common.widgets import Label, Level, Notice, Role, Sect
 from annealith_app.window.common.worker import Worker
 from annealith_app.window.document import Document
 from annealith_app.window.export.card import ExportCard
-from annealith_app.window.specimens.voxel_size import ResultPixelSize
-from annealith_app.window.specimens.chooser import ResultChooser
+from annealith_app.window.specimens.averaging import AveragingBox
+from annealith_app.window.specimens.chooser import SpecimenChooser
+from annealith_app.window.specimens.voxel_size import LABEL, TOOLTIP, VoxelSizeField
 from annealith_app.window.views.slice_view import SliceView
 
 _TIFF, *_OTHERS = EXPORTS
@@ -43,30 +43,33 @@ class ExportPage(Page):
         self.worker.failed.connect(self._refused)
         self.worker.busy_changed.connect(self._refresh)
         document.project_changed.connect(self._refresh)
-        document.result_changed.connect(self._refresh)
+        document.specimen_changed.connect(self._refresh)
+        document.averaging_changed.connect(self._refresh)
         document.replaced.connect(self.outcome.clear)
         self._refresh()
 
     def save_tiff(self) -> None:
-        """Ask where to save the chosen result as a TIFF stack, and do so."""
+        """Ask where to save the chosen specimen as a TIFF stack, and do so."""
         self._save(_TIFF, _TIFF.suffixes[0])
 
     def _add_result_column(self) -> None:
-        self.chooser = ResultChooser(self._document)
+        self.chooser = SpecimenChooser(self._document, origins=False)
+        self.origin = Label(role=Role.MUTED)
+        self.ensemble = AveragingBox(self._document, self)
         self.tiff = button("Save TIFF stack…", _TIFF.description, primary=True)
         self.tiff.setMinimumHeight(38)
         self.tiff.clicked.connect(self.save_tiff)
         self.preview = SliceView()
-        self.preview.setFixedHeight(190)
+        self.preview.setFixedHeight(170)
         self.units = Label(role=Role.MUTED)
-        section = Section("Result")
-        for widget in (self.chooser, self.tiff, Label(_TIFF.description, Role.MUTED)):
+        section = Section("Volume")
+        for widget in (self.chooser, self.origin, self.tiff, Label(_TIFF.description, Role.MUTED)):
             section.add(widget)
-        self.pixel_size = ResultPixelSize(self._document)
+        self.pixel_size = VoxelSizeField(self._document)
         scale = Section("Scale")
-        scale.add_row("µm per pixel", self.pixel_size, "The size of one voxel of this result")
+        scale.add_row(LABEL, self.pixel_size, TOOLTIP)
         scale.add(self.units)
-        self.column.add(section, self.preview, scale)
+        self.column.add(section, self.preview, scale, self.ensemble)
 
     def _add_progress(self) -> None:
         self.stage = Label(role=Role.MUTED, wrap=False)
@@ -102,27 +105,31 @@ class ExportPage(Page):
         self.views.addWidget(self.outcome)
 
     def _subject(self) -> Subject:
-        document, result = self._document, self._document.result
-        recording = None if result is None else document.recording(result)
-        return Subject(document.project, document.specimen, document.last_analysis, recording)
+        document, specimen = self._document, self._document.specimen
+        recording = None if specimen is None else document.runner.recordings.get(specimen.key)
+        return Subject(
+            document.project, specimen, document.last_analysis, recording, document.members
+        )
 
     def _refresh(self) -> None:
         subject, idle = self._subject(), not self.worker.busy
-        result = self._document.result
+        specimen = subject.specimen
         self.progress.setVisible(not idle)
-        self.tiff.setEnabled(idle and result is not None)
+        self.tiff.setEnabled(idle and specimen is not None)
         for card in self.cards.values():
             obstacle = card.export.obstacle(subject)
-            card.set_state(obstacle if result else "", enabled=idle and not obstacle)
-        self.preview.setVisible(result is not None)
-        if result is None:
+            card.set_state(obstacle if specimen else "", enabled=idle and not obstacle)
+        self.preview.setVisible(specimen is not None)
+        self.origin.setText(specimen.origin if specimen else "")
+        if specimen is None:
             self.preview.set_image(None)
             self.units.setText(f"{_TIFF.obstacle(subject)} The target can be saved already.")
             return
-        volume, size = result.volume, result.pixel_size_um
-        middle = volume if volume.ndim == 2 else volume[len(volume) // 2]
-        self.preview.set_image(middle, pixel_size_um=size, lattice=result.settings.lattice)
-        self.units.setText(_about_geometry(result))
+        structure, sites = specimen.structure, specimen.sites
+        middle = sites if sites.ndim == 2 else sites[len(sites) // 2]
+        size, lattice = structure.pixel_size_um, structure.lattice
+        self.preview.set_image(middle, pixel_size_um=size, lattice=lattice)
+        self.units.setText(_about_geometry(structure))
 
     def _save(self, export: Export, suffix: str) -> None:
         subject = self._subject()
@@ -133,7 +140,8 @@ class ExportPage(Page):
             self._refused(obstacle)
             return
         # Never the project's bare name, which is often that of the source image.
-        what = "reconstruction" if export.group == Group.VOLUME else export.name
+        volume = "reconstruction" if self._document.result else "volume"
+        what = volume if export.group == Group.VOLUME else export.name
         patterns = " ".join(f"*{each}" for each in (suffix, *export.aliases))
         name = f"{subject.project.name} {what}{suffix}"
         path = dialogs.save_file(self, export.title, name, [f"{export.title} ({patterns})"])
@@ -163,11 +171,11 @@ class ExportPage(Page):
         QDesktopServices.openUrl(QUrl.fromLocalFile(str(self._path.parent)))
 
 
-def _about_geometry(result: Reconstruction) -> str:
-    text = "Without a pixel size, lengths are saved in pixels."
-    if result.pixel_size_um is not None:
+def _about_geometry(structure: Microstructure) -> str:
+    text = "Without a voxel size, lengths are saved in pixels."
+    if structure.pixel_size_um is not None:
         text = "Lengths are saved in µm."
-    if result.settings.lattice == Lattice.TRIANGULAR:
+    if structure.triangular:
         text += (
             "\n\nOn the triangular lattice, meshes and pictures hold true hexagons. TIFF and raw "
             "files hold them drawn on finer pixels, wrapped into a rectangle. The NumPy array has "

@@ -60,12 +60,16 @@ class ScaleSection(Section):
         self.size_field = QLineEdit(placeholderText="unknown")
         self.size_field.setAccessibleName("um per pixel")
         self.size_field.setToolTip(
-            plain_tooltip("The width of one pixel. Empty it to go back to what the file says.")
+            plain_tooltip(
+                "The width of one pixel of the file. Empty it to take what the file says."
+            )
         )
         self.measure = button("Measure…", "Draw along the scale bar in the image.")
         self.source = Label("", Role.MUTED)
+        self.downsampled = Label("", Role.MUTED)
         self.add(row(self.size_field, Label("µm per pixel", wrap=False), self.measure))
         self.add(self.source)
+        self.add(self.downsampled)
         self.size_field.editingFinished.connect(self._typed)
         editor.changed.connect(self._refresh)
 
@@ -73,6 +77,12 @@ class ScaleSection(Section):
         given, stored = self._editor.settings.pixel_size_um, self._editor.micrograph.pixel_size_um
         if not self.size_field.isModified():
             self.size_field.setText(f"{given or stored:.6g}" if given or stored else "")
+        size, factor = given or stored, self._editor.settings.downsample
+        self.form.setRowVisible(self.downsampled, bool(size) and factor > 1)
+        if size:
+            self.downsampled.setText(
+                f"Downsampled by {factor}, so the voxel size is {size * factor:.6g} µm."
+            )
         if given:
             self.source.setText(
                 f"Set by you; the file says {stored:.5g}." if stored else "Set by you."

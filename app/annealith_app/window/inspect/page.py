@@ -1,55 +1,81 @@
 """The Inspect page."""
 
+from dataclasses import replace
+
 from PySide6.QtWidgets import QTabWidget, QVBoxLayout, QWidget
 
-from annealith_app.window.inspect.properties_panel import PropertiesPanel
-from annealith_app.window.inspect.validation_panel import ValidationPanel
+from annealith.support.errors import InputError
 from annealith_app.window.common import dialogs
-from annealith_app.window.common.widgets import button, row
+from annealith_app.window.common.widgets import Notice, button, row
 from annealith_app.window.document import Document
-from annealith_app.window.specimens.chooser import ResultChooser
+from annealith_app.window.inspect.compare_tab import CompareTab
+from annealith_app.window.inspect.properties_panel import PropertiesPanel
 from annealith_app.window.inspect.slices_tab import SlicesTab
+from annealith_app.window.inspect.validation_panel import ValidationPanel
 from annealith_app.window.inspect.volume_tab import VolumeTab
+from annealith_app.window.specimens.chooser import SpecimenChooser
+from annealith_app.window.steps import Step
 
 _REMOVE = "Remove"
+_STACK_HINT = (
+    "This is your own volume, so it needs no run. "
+    "If the coloured phase is not the one you mean, change the phase or threshold on Image."
+)
 
 
 class InspectPage(QWidget):
-    """Four ways to look at the chosen result. A 2D result has no 3D tab."""
+    """Ways to look at the chosen specimen. A 2D one has no 3D tab."""
 
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document
         self.volume, self.slices = VolumeTab(document), SlicesTab(document)
         self.validation, self.properties = ValidationPanel(document), PropertiesPanel(document)
+        self.compare = CompareTab(document)
         self.tabs = QTabWidget()
         for tab, title, tooltip in (
             (self.volume, "3D", "Turn the volume and cut it open"),
-            (self.slices, "Slices", "Step through the result beside its source"),
+            (self.slices, "Slices", "Step through the volume beside its source"),
             (self.validation, "Validation", "See what matches the source and what does not"),
-            (self.properties, "Properties", "Compute how the result connects and conducts"),
+            (self.properties, "Properties", "Compute how the volume connects and conducts"),
+            (self.compare, "Compare", "Set any two volumes side by side"),
         ):
             self.tabs.setTabToolTip(self.tabs.addTab(tab, title), tooltip)
-        self.chooser = ResultChooser(document)
-        self.chooser.setMinimumContentsLength(32)
-        self.remove = button("Remove", "Take this result out of the project")
+        self.chooser = SpecimenChooser(document, origins=True)
+        self.chooser.setMinimumContentsLength(48)
+        self.rename = button("Rename…", "Give this volume another name")
+        self.remove = button("Remove", "Take this volume out of the project")
+        self.add = button("Add a volume…", "Put a tomogram or image beside the results")
+        self.rename.clicked.connect(self._rename)
         self.remove.clicked.connect(self._remove)
-        corner = row(self.chooser, self.remove)
+        self.add.clicked.connect(document.volume_requested)
+        self.hint, self.to_image = Notice(), button("Go to Image")
+        self.hint.add_button(self.to_image)
+        self.to_image.clicked.connect(self._go_to_image)
+        hint_row = row(self.hint)
+        hint_row.layout().setContentsMargins(12, 0, 12, 0)  # type: ignore[union-attr]
+        corner = row(self.chooser, self.rename, self.remove, self.add)
         corner.setContentsMargins(0, 1, 12, 2)
         self.tabs.setCornerWidget(corner)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 4, 0, 0)
-        layout.addWidget(self.tabs)
-        document.result_changed.connect(self._offer_tabs)
+        layout.setSpacing(4)
+        layout.addWidget(hint_row)
+        layout.addWidget(self.tabs, 1)
+        document.specimen_changed.connect(self._offer_tabs)
+        self.tabs.currentChanged.connect(self._show_hint)
         self.volume.view.changed.connect(self._fall_back_to_slices)
         self._offer_tabs()
 
     def _offer_tabs(self) -> None:
-        result = self._document.result
-        self.remove.setEnabled(result is not None)
-        if result is None:
+        specimen = self._document.specimen
+        self.rename.setEnabled(specimen is not None)
+        # A stack's specimen goes with its stack, on the Image page.
+        self.remove.setEnabled(specimen is not None and specimen.stack is None)
+        self._show_hint()
+        if specimen is None:
             return
-        solid, index = result.volume.ndim == 3, self.tabs.indexOf(self.volume)
+        solid, index = specimen.structure.ndim == 3, self.tabs.indexOf(self.volume)
         if solid != self.tabs.isTabVisible(index):
             looking = self.tabs.currentWidget() in (self.volume, self.slices)
             self.tabs.setTabVisible(index, solid)
@@ -62,8 +88,33 @@ class InspectPage(QWidget):
             self.tabs.setCurrentWidget(self.slices)
             self._document.informed.emit(view.problem)
 
+    def _show_hint(self) -> None:
+        specimen = self._document.specimen
+        is_stack = specimen is not None and specimen.stack is not None
+        is_looking = self.tabs.currentWidget() in (self.volume, self.slices)
+        self.hint.show_text(_STACK_HINT if is_stack and is_looking else "")
+
+    def _go_to_image(self) -> None:
+        self._document.step_requested.emit(Step.IMAGE)
+
+    def _rename(self) -> None:
+        document = self._document
+        if (asked := document.specimen) is None:
+            return
+        name = dialogs.ask_text(self, "Rename", "Name of this volume:", asked.name)
+        # A run or a solve may have ended while the dialog was open.
+        if name is None or (specimen := document.project.specimen(asked.key)) is None:
+            return
+        try:
+            renamed = replace(specimen, name=name.strip())
+        except InputError as error:
+            document.failed.emit(str(error))
+        else:
+            document.set_project(document.project.with_specimen(renamed))
+
     def _remove(self) -> None:
-        result = self._document.result
-        question = "Remove this result from the project?"
-        if result and dialogs.ask(self, question, self.chooser.currentText(), [_REMOVE]):
-            self._document.set_project(self._document.project.without_result(result))
+        if (specimen := self._document.specimen) is None:
+            return
+        question = f"Remove {specimen.name} from the project?"
+        if dialogs.ask(self, question, specimen.origin, [_REMOVE]):
+            self._document.set_project(self._document.project.without_specimen(specimen))

@@ -1,16 +1,17 @@
 """The choice of properties to compute."""
 
-import math
+from typing import Any
 
 from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit
 
+from annealith.properties.catalogue import PROPERTIES, PropertyEntry
 from annealith.properties.results import PropertyRequest
 from annealith.support.errors import InputError
 from annealith_app.window.common.widgets import Section, plain_tooltip
 
 
 class RequestForm(Section):
-    """Shows and edits a PropertyRequest and the voxel size."""
+    """Shows and edits a PropertyRequest. ``boxes`` and ``numbers`` go by the catalogue's keys."""
 
     def __init__(self) -> None:
         super().__init__("What to compute")
@@ -19,62 +20,46 @@ class RequestForm(Section):
         self.add_row(
             "Through", self.phase, "The phase to describe, and to diffuse or flow through."
         )
-        self.pixel_size = QLineEdit(placeholderText="unknown")
-        self.add_row("µm per pixel", self.pixel_size, "Gives lengths and permeability their units.")
-        self.diffusivity = self._add_choice(
-            "Diffusivity and tortuosity", "Steady diffusion through the phase along each axis."
-        )
-        self.permeability = self._add_choice(
-            "Permeability", "Slow viscous flow through the phase along each axis. Takes longest."
-        )
-        self.conductivity = self._add_choice(
-            "Conductivity", "Heat or current through both phases, beside its theoretical bounds."
-        )
-        self.conductivities = QLineEdit("1"), QLineEdit("0.1")
-        for name, field in zip(("of this phase", "of the other"), self.conductivities, strict=True):
-            self.add_row(name, field, "In any unit, the same for both; 0 for an insulator.")
-            field.setEnabled(False)
-            self.conductivity.toggled.connect(field.setEnabled)
+        self.boxes: dict[str, QCheckBox] = {}
+        self.numbers: dict[str, list[QLineEdit]] = {}
+        for entry in PROPERTIES:
+            self._add_entry(entry)
         self.show_request(PropertyRequest())
 
     def request(self) -> PropertyRequest:
         """What the fields ask for. Raises InputError if one is not a valid number."""
-        conductivities = None
-        if self.conductivity.isChecked():
-            phase, rest = (_number(field, "A conductivity") for field in self.conductivities)
-            conductivities = phase, rest
-        return PropertyRequest(
-            diffusivity=self.diffusivity.isChecked(),
-            conductivities=conductivities,
-            permeability=self.permeability.isChecked(),
-            other_phase=self.phase.currentIndex() == 1,
-        )
-
-    def pixel_size_um(self) -> float | None:
-        """The voxel size, or None if the field is empty. Raises InputError if it is not valid."""
-        if not self.pixel_size.text().strip():
-            return None
-        size = _number(self.pixel_size, "The pixel size")
-        if not 0 < size < math.inf:
-            raise InputError(f"The pixel size must be above 0, not {size:g}.")
-        return size
+        asked = {entry.key: self._asked(entry) for entry in PROPERTIES}
+        return PropertyRequest(**asked, other_phase=self.phase.currentIndex() == 1)
 
     def show_request(self, request: PropertyRequest) -> None:
         self.phase.setCurrentIndex(int(request.other_phase))
-        self.diffusivity.setChecked(request.diffusivity)
-        self.permeability.setChecked(request.permeability)
-        self.conductivity.setChecked(request.conductivities is not None)
-        for field, value in zip(self.conductivities, request.conductivities or (), strict=False):
-            field.setText(f"{value:.12g}")
+        for entry in PROPERTIES:
+            asked = getattr(request, entry.key)
+            self.boxes[entry.key].setChecked(bool(asked))
+            if asked and entry.parameters:
+                for field, value in zip(self.numbers[entry.key], asked, strict=True):
+                    field.setText(f"{value:.12g}")
 
-    def show_pixel_size(self, size: float | None) -> None:
-        self.pixel_size.setText("" if size is None else f"{size:.6g}")
+    def _add_entry(self, entry: PropertyEntry) -> None:
+        box = self.boxes[entry.key] = QCheckBox(entry.title)
+        box.setToolTip(plain_tooltip(entry.meaning))
+        self.add(box)
+        self.numbers[entry.key] = []
+        for parameter in entry.parameters:
+            field = QLineEdit(f"{parameter.suggestion:g}")
+            field.setEnabled(False)
+            box.toggled.connect(field.setEnabled)
+            self.add_row(parameter.label, field, "In any one unit, which the answer then has.")
+            self.numbers[entry.key].append(field)
 
-    def _add_choice(self, text: str, tooltip: str) -> QCheckBox:
-        choice = QCheckBox(text)
-        choice.setToolTip(plain_tooltip(tooltip))
-        self.add(choice)
-        return choice
+    def _asked(self, entry: PropertyEntry) -> Any:
+        is_ticked = self.boxes[entry.key].isChecked()
+        if not entry.parameters:
+            return is_ticked
+        if not is_ticked:
+            return None
+        pairs = zip(self.numbers[entry.key], entry.parameters, strict=True)
+        return tuple(_number(field, f"{entry.title} {each.label}") for field, each in pairs)
 
 
 def _number(field: QLineEdit, what: str) -> float:

@@ -1,12 +1,13 @@
-"""Orthogonal slices of the result, beside the source at the same scale."""
+"""Orthogonal slices of a specimen, beside its source at the same scale."""
 
 import numpy as np
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
 from annealith.export.pictures import length_text, true_size
-from annealith.image.segmented import Segmentation
-from annealith.reconstruction.result import Reconstruction
+from annealith.project.validating import source_sections
+from annealith.structure.microstructure import Microstructure
+from annealith.support.arrays import shape_text
 from annealith_app.window.common.widgets import Label, Role
 from annealith_app.window.document import Document
 from annealith_app.window.views.slice_card import SliceCard
@@ -16,12 +17,12 @@ _CUTS = (("xy", "z"), ("xz", "y"), ("yz", "x"))
 
 
 class SlicesTab(QWidget):
-    """A 2D result has one card, and a result without source images no source card."""
+    """A 2D specimen has one card, and one without source images no source card."""
 
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document
-        self._sections: list[tuple[Segmentation, int | None]] = []
+        self._sections: list[tuple[Microstructure, int | None]] = []
         self.source = SliceCard("Source", "Which of the source's sections to show")
         self.cuts = [SliceCard(plane, f"The slice's place along {axis}") for plane, axis in _CUTS]
         self.hint = Label(role=Role.MUTED)
@@ -35,7 +36,7 @@ class SlicesTab(QWidget):
         layout.setContentsMargins(12, 12, 12, 10)
         layout.addLayout(cards, 1)
         layout.addWidget(self.hint)
-        document.result_changed.connect(self._refresh)
+        document.specimen_changed.connect(self._refresh)
         document.analysis_changed.connect(self._refresh)
         document.replaced.connect(self._fit)
 
@@ -43,32 +44,35 @@ class SlicesTab(QWidget):
         self._refresh()
 
     def _refresh(self) -> None:
-        result, analysis = self._document.result, self._document.analysis
-        if result is None or not self.isVisible():
+        specimen = self._document.specimen
+        if specimen is None or not self.isVisible():
             for card in (self.source, *self.cuts):
                 card.view.set_image(None)
             return
         self._sections = [
             (section, plane)
-            for section in (analysis.segmentations if analysis else ())
-            for plane in (range(len(section.phase)) if section.phase.ndim == 3 else [None])
+            for section in source_sections(specimen, self._document.analysis)
+            for plane in (range(len(section.labels)) if section.ndim == 3 else [None])
         ]
         self.source.setVisible(bool(self._sections))
         self.source.set_count(max(len(self._sections), 1))
-        volume = result.volume
+        is_own = specimen.result is not None and bool(specimen.result.sections)
+        self.source.title.setText("Source" if is_own else "The project's image")
+        volume, kind = specimen.sites, "Result" if specimen.result else "Volume"
+        flat = "Result" if specimen.result else "Image"
         for axis, card in enumerate(self.cuts):
             card.setVisible(axis == 0 or volume.ndim == 3)
             card.set_count(volume.shape[axis] if volume.ndim == 3 else 1)
-            card.title.setText(f"Result, {_CUTS[axis][0]} slice" if volume.ndim == 3 else "Result")
-        same_scale = "The source is shown at the result's scale. " if self._sections else ""
+            card.title.setText(f"{kind}, {_CUTS[axis][0]} slice" if volume.ndim == 3 else flat)
+        same_scale = "All are shown at one scale. " if self._sections else ""
         self.hint.setText(f"{same_scale}Scroll to zoom, drag to move, double click to fit.")
         self._show_slices()
 
     def _show_slices(self) -> None:
-        result = self._document.result
-        if result is None:
+        if (specimen := self._document.specimen) is None:
             return
-        volume, size, lattice = result.volume, result.pixel_size_um, result.settings.lattice
+        structure = specimen.structure
+        volume, size, lattice = specimen.sites, structure.pixel_size_um, structure.lattice
         if volume.ndim == 2:
             span = true_size(volume.shape, lattice)
             self.cuts[0].view.set_image(volume, pixel_size_um=size, lattice=lattice)
@@ -82,20 +86,22 @@ class SlicesTab(QWidget):
         for card in self.cuts:
             card.view.set_span(span)
         if self._sections:
-            self._show_source(result, span)
+            self._show_source(size, span)
 
-    def _show_source(self, result: Reconstruction, span: tuple[float, float]) -> None:
+    def _show_source(self, size: float | None, span: tuple[float, float]) -> None:
         section, plane = self._sections[self.source.index]
         part = ... if plane is None else plane
         mask = None if section.mask is None else section.mask[part]
         view = self.source.view
-        view.set_image(section.phase[part], pixel_size_um=section.pixel_size_um, mask=mask)
-        # The source may have been downsampled differently since the run.
+        view.set_image(section.labels[part], pixel_size_um=section.pixel_size_um, mask=mask)
+        # The project's image need not have the specimen's scale.
         ratio = 1.0
-        if result.pixel_size_um and section.pixel_size_um:
-            ratio = result.pixel_size_um / section.pixel_size_um
+        if size and section.pixel_size_um:
+            ratio = size / section.pixel_size_um
         view.set_span((span[0] * ratio, span[1] * ratio))
-        self.source.caption.setText(section.name)
+        place = f"Section {self.source.index + 1} of {len(self._sections)}, "
+        extent = f"{shape_text(section.shape[-2:])} pixels"
+        self.source.caption.setText(place * (len(self._sections) > 1) + extent)
 
     def _zoom(self, zoom: float) -> None:
         for card in (self.source, *self.cuts):

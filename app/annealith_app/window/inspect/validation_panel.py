@@ -7,15 +7,16 @@ from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
 from annealith.project.analysis import Analysis
 from annealith.project.specimen import Specimen
-from annealith.reconstruction.result import Reconstruction
 from annealith.support.jobs import Job, Progress
 from annealith.validation.verdicts import COLUMN_TITLES, Validation, Verdict
-from annealith_app.window.inspect.comparison_plot import ComparisonPlot
-from annealith_app.window.common.text_table import EnsembleChoice, JobBar, TextTable
+from annealith_app.window.common.job_bar import JobBar
+from annealith_app.window.common.text_table import TextTable
 from annealith_app.window.common.theme import theme
 from annealith_app.window.common.widgets import Label, Level, Notice, Role
 from annealith_app.window.common.worker import LatestWorker
 from annealith_app.window.document import Document
+from annealith_app.window.inspect.comparison_plot import ComparisonPlot
+from annealith_app.window.specimens.averaging import AveragingBox
 
 _LEVELS = {Verdict.MATCHES: Level.GOOD, Verdict.DIFFERS: Level.WARNING}
 _VERDICT_COLUMN = 1
@@ -34,7 +35,7 @@ class ValidationPanel(QWidget):
         self.table, self.plot = TextTable(), ComparisonPlot()
         self.sentence, self.meaning = Label(), Label(role=Role.MUTED)
         self.notes = Label(role=Role.MUTED)
-        self.ensemble = EnsembleChoice(document)
+        self.ensemble = AveragingBox(document, self)
         self._lay_out()
 
         self._worker = LatestWorker(self)
@@ -43,10 +44,10 @@ class ValidationPanel(QWidget):
         self._worker.succeeded.connect(self._show_validation)
         self._worker.failed.connect(self._show_problem)
         self.table.itemSelectionChanged.connect(self._show_selected)
-        self.ensemble.clicked.connect(self._refresh)
+        document.averaging_changed.connect(self._refresh)
         for changed in (document.project_changed, document.analysis_changed):
             changed.connect(self._refresh)
-        document.result_changed.connect(self._refresh)
+        document.specimen_changed.connect(self._refresh)
         theme.changed.connect(self._redraw)
 
     def showEvent(self, event: QShowEvent) -> None:
@@ -73,7 +74,7 @@ class ValidationPanel(QWidget):
     def _refresh(self) -> None:
         if not self.isVisible():
             return
-        members, analysis = self.ensemble.members(), self._document.analysis
+        members, analysis = self._document.members, self._document.analysis
         if analysis is None or not members:
             self._worker.cancel()
             self._compared = None
@@ -82,7 +83,12 @@ class ValidationPanel(QWidget):
             self.summary.show_text(self._document.problem or waiting)
             return
         project = analysis.project
-        inputs = members, analysis.segmentations, project.symmetry, project.planes
+        inputs = (
+            [each.content for each in members],
+            analysis.segmentations,
+            project.symmetry,
+            project.planes,
+        )
         if inputs != self._compared:
             self._compared = inputs
             self._show_validation(None)
@@ -129,7 +135,7 @@ class ValidationPanel(QWidget):
             self._selected = row.key
 
 
-def _validate(analysis: Analysis, members: tuple[Reconstruction, ...]) -> Job[Validation]:
+def _validate(analysis: Analysis, members: tuple[Specimen, ...]) -> Job[Validation]:
     from annealith.project.validating import validate_specimens
 
-    return validate_specimens(analysis, [Specimen("Result", each) for each in members])
+    return validate_specimens(analysis, members)

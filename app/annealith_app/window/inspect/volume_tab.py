@@ -9,7 +9,7 @@ from annealith_app.window.views.volume_view import VolumeView
 
 
 class VolumeTab(Page):
-    """Shows ``document.result`` if it is 3D."""
+    """Shows ``document.specimen`` if it is 3D."""
 
     def __init__(self, document: Document) -> None:
         super().__init__()
@@ -24,17 +24,17 @@ class VolumeTab(Page):
         self.saver.failed.connect(document.failed)
         self.column.add_footer(self.saver)
         self.view.changed.connect(self._show_state)
-        document.result_changed.connect(self._show_result)
+        document.specimen_changed.connect(self._show_specimen)
         document.replaced.connect(self.view.reset)
-        self._show_result()
+        self._show_specimen()
         self._show_state()
 
-    def _show_result(self) -> None:
-        result = self._document.result
-        if result is None or result.volume.ndim != 3:
+    def _show_specimen(self) -> None:
+        specimen = self._document.specimen
+        if specimen is None or specimen.structure.ndim != 3:
             self.view.set_volume(None)
         else:
-            self.view.set_volume(result.volume, pixel_size_um=result.pixel_size_um)
+            self.view.set_volume(specimen.sites, pixel_size_um=specimen.structure.pixel_size_um)
 
     def _show_state(self) -> None:
         display = self.view.display

@@ -16,8 +16,8 @@ from annealith_app.window.common.worker import Worker
 from annealith_app.window.document import Document
 from annealith_app.window.run.block import BlockView
 from annealith_app.window.run.curves import EnergyPlot, S2Plot
-from annealith_app.window.running.live import LiveFrame
 from annealith_app.window.run.pacing import Opening, Pace, paced_run
+from annealith_app.window.running.live import LiveFrame
 from annealith_app.window.start.examples import PRESET_EXAMPLES
 from annealith_app.window.views.slice_view import SliceView
 from annealith_app.window.views.volume_view import VolumeView

@@ -10,8 +10,8 @@ from annealith_app.window.common.units import scientific
 from annealith_app.window.common.widgets import EmptyState, Label, Role
 from annealith_app.window.run.curves import EnergyPlot, S2Plot
 from annealith_app.window.run.forecast import Forecast
-from annealith_app.window.running.live import LiveFrame, middle_slice
 from annealith_app.window.run.wording import duration
+from annealith_app.window.running.live import LiveFrame, middle_slice
 from annealith_app.window.views.slice_view import SliceView
 
 _NO_FIGURE = "–"

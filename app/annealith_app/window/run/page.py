@@ -15,8 +15,8 @@ from annealith_app.window.document import Document
 from annealith_app.window.expert.settings import ExpertSettings
 from annealith_app.window.run.forecast import Forecast, forecast
 from annealith_app.window.run.monitor import Monitor
-from annealith_app.window.running.runner import RunState
-from annealith_app.window.run.size import SeedSection, SizeSection
+from annealith_app.window.run.seeds import SeedSection
+from annealith_app.window.run.size import SizeSection
 from annealith_app.window.run.wording import (
     box_text,
     box_warning,
@@ -26,6 +26,7 @@ from annealith_app.window.run.wording import (
     is_close,
     outcome_text,
 )
+from annealith_app.window.running.runner import RunState
 
 # Plots take far longer to paint than a slice, and the annealer needs the cores.
 _PLOT_SECONDS = 0.5
@@ -68,7 +69,7 @@ class ReconstructPage(Page):
 
         document.project_changed.connect(self._request_forecast)
         document.analysis_changed.connect(self._request_forecast)
-        document.result_changed.connect(self._refresh)
+        document.specimen_changed.connect(self._refresh)
         document.replaced.connect(self._refresh)
         runner.state_changed.connect(self._refresh)
         runner.progressed.connect(self._show_progress)
@@ -105,7 +106,9 @@ class ReconstructPage(Page):
         target, settings = self._forecast_for
         self._forecast = found
         text = forecast_text(found, settings.threshold, measured=target.measured)
-        self.forecast_notice.show_text(text, Level.WARNING if floor_is_visible(found) else Level.INFO)
+        self.forecast_notice.show_text(
+            text, Level.WARNING if floor_is_visible(found) else Level.INFO
+        )
         self._refresh()
 
     def _refuse(self, reason: str) -> None:
@@ -156,11 +159,11 @@ class ReconstructPage(Page):
 
     def _show_result(self, result: Reconstruction) -> None:
         early = ended_early(result)
-        results = self._document.project.results
+        specimen = self._document.specimen
         size = " × ".join(map(str, result.volume.shape))
         detail = f"{size}, {box_text(result.volume.shape, result.pixel_size_um)}"
-        if len(results) > 1:
-            detail = f"Result {results.index(result) + 1} of {len(results)}: {detail}"
+        if specimen is not None and len(self._document.project.specimens) > 1:
+            detail = f"{specimen.name}: {detail}"
         self.monitor.title.setText("Stopped" if early else "Finished")
         self.monitor.detail.setText(detail)
         self.monitor.show_result(result)

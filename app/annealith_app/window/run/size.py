@@ -1,8 +1,7 @@
-"""The size of the box, and the seeds."""
+"""The size of the box."""
 
-from PySide6.QtCore import QRegularExpression, QSignalBlocker
-from PySide6.QtGui import QRegularExpressionValidator
-from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QSpinBox
+from PySide6.QtCore import QSignalBlocker
+from PySide6.QtWidgets import QCheckBox, QComboBox, QSpinBox
 
 from annealith.annealing.settings import LARGEST_SIDE, SMALLEST_SIDE, Settings
 from annealith.structure.lattice import Lattice
@@ -12,7 +11,6 @@ from annealith_app.window.common.widgets import Label, Role, Section, plain_tool
 from annealith_app.window.document import Document
 from annealith_app.window.run.wording import box_text
 
-MOST_SEEDS = 100
 _SIDE_TIPS = ("Planes, along z", "Rows, along y", "Columns, along x")
 
 
@@ -77,51 +75,3 @@ class SizeSection(Section):
         shape = self._last_shapes[self.dimensions.currentData()]
         if shape != self._document.project.settings.shape:
             self._document.edit_settings(shape=shape, lattice=Lattice.SQUARE)
-
-
-class SeedSection(Section):
-    """Which of the many matching volumes to build, and how many of them."""
-
-    def __init__(self, document: Document) -> None:
-        super().__init__("Seed")
-        self._document = document
-        self.seed = QLineEdit(placeholderText="random")
-        self.seed.setValidator(QRegularExpressionValidator(QRegularExpression("[0-9]{0,18}"), self))
-        self.seed.setToolTip(plain_tooltip("The same seed and settings give the same volume."))
-        self.seed.setAccessibleName("Seed")
-        self.fresh = QCheckBox("New each run")
-        self.fresh.setToolTip("Draw another seed whenever Reconstruct is pressed")
-        self.count = QSpinBox(minimum=1, maximum=MOST_SEEDS, value=document.runner.seed_count)
-        self.add(row(self.seed, self.fresh))
-        self.add_row(
-            "Number of seeds",
-            self.count,
-            "Build several volumes, with consecutive seeds, to see how much properties vary.",
-        )
-        self.seed.textEdited.connect(self._typed)
-        self.fresh.clicked.connect(self._set_fresh)
-        self.count.valueChanged.connect(self._set_count)
-        document.project_changed.connect(self._refresh)
-        self._refresh()
-
-    def _refresh(self) -> None:
-        seed = self._document.project.settings.seed
-        if seed != self._typed_seed():
-            self.seed.setText("" if seed is None else str(seed))
-        self.fresh.setChecked(self._document.runner.fresh_seed)
-        if self.count.value() != self._document.runner.seed_count:
-            self.count.setValue(self._document.runner.seed_count)
-
-    def _typed_seed(self) -> int | None:
-        return int(self.seed.text()) if self.seed.text() else None
-
-    def _typed(self) -> None:
-        self._set_fresh(self._typed_seed() is None)
-        self._document.edit_settings(seed=self._typed_seed())
-
-    def _set_fresh(self, fresh: bool) -> None:
-        self._document.runner.fresh_seed = fresh
-        self.fresh.setChecked(fresh)
-
-    def _set_count(self, count: int) -> None:
-        self._document.runner.seed_count = count

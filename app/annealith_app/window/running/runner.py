@@ -1,4 +1,4 @@
-"""The document's one running reconstruction."""
+"""The one running reconstruction."""
 
 import threading
 from collections import deque
@@ -6,8 +6,6 @@ from copy import deepcopy
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 from functools import partial
-from typing import TYPE_CHECKING
-from weakref import WeakKeyDictionary
 
 from PySide6.QtCore import QObject, Signal
 
@@ -19,15 +17,14 @@ from annealith.generators.progress import Trial
 from annealith.project.project import Project
 from annealith.project.recovery import Autosave
 from annealith.project.running import run_project
+from annealith.project.specimen import Specimen
 from annealith.reconstruction.continuing import further_settings
 from annealith.reconstruction.result import Reconstruction
 from annealith.support.jobs import Progress
 from annealith_app.window.actions import command
 from annealith_app.window.common.worker import Worker
+from annealith_app.window.project_state import ProjectState, inputs_differ
 from annealith_app.window.running.live import LiveFrame, watched
-
-if TYPE_CHECKING:
-    from annealith_app.window.document import Document
 
 _FRAME_SECONDS = 0.125
 
@@ -47,7 +44,7 @@ class RunActions:
         self.pause = command(parent, "&Pause", "Ctrl+P", "Hold the run, or let it go on")
         self.stop = command(parent, "&Stop", "Ctrl+.", "End the run and keep its result so far")
         self.further = command(
-            parent, "&Continue further", "Ctrl+Shift+R", "Anneal the shown result some more"
+            parent, "&Continue further", "Ctrl+Shift+R", "Anneal a copy of the result some more"
         )
         self.all = [self.start, self.pause, self.stop, self.further]
 
@@ -57,49 +54,49 @@ class _Run:
     """One annealing, perhaps going on from an ``earlier`` result."""
 
     project: Project
-    earlier: Reconstruction | None
+    earlier: Specimen | None
     recorder: Recorder
     stop: threading.Event
 
 
 class Runner(QObject):
-    """Starts, holds and stops runs, and adds their results to the document.
+    """Starts, holds and stops runs, and adds their results to the project.
 
-    ``seed_count`` runs follow each other, with consecutive seeds. While ``fresh_seed`` is set,
-    each press of Reconstruct draws a new first seed; either way it is written into the project.
+    ``seed_count`` runs follow each other, with consecutive seeds. The first is written into the
+    project. ``recordings`` holds the slices of each run in this window, by its specimen's key.
     """
 
     state_changed = Signal()
     started = Signal()
     progressed = Signal(object)
 
-    def __init__(self, document: "Document") -> None:
-        super().__init__(document)
+    def __init__(self, work: ProjectState) -> None:
+        super().__init__(work)
         self.state = RunState.IDLE
         self.seed_count = 1
-        self.fresh_seed = True
         self.frame: LiveFrame | None = None
         self.trial: Trial | None = None
         self.stage = ""
         self.floor = 0.0
         self.autosave: Autosave | None = None
-        self.recordings: WeakKeyDictionary[Reconstruction, Recorder] = WeakKeyDictionary()
-        self._document = document
+        self.recordings: dict[str, Recorder] = {}
+        self._work = work
         self._run: _Run | None = None
         self._waiting: deque[Project] = deque()
         self._planned = 1
         self._worker = Worker(self, interval=_FRAME_SECONDS)
         self._worker.progressed.connect(self._show)
         self._worker.succeeded.connect(self._keep)
-        self._worker.failed.connect(document.failed)
+        self._worker.failed.connect(work.failed)
         self._worker.finished.connect(self._ended)
         self.actions = RunActions(self)
         self.actions.start.triggered.connect(self.start)
         self.actions.pause.triggered.connect(self.toggle_pause)
         self.actions.stop.triggered.connect(self.stop)
         self.actions.further.triggered.connect(self.continue_further)
-        document.project_changed.connect(self._enable_actions)
-        document.result_changed.connect(self._enable_actions)
+        work.project_changed.connect(self._enable_actions)
+        work.project_changed.connect(self._forget_removed)
+        work.specimen_changed.connect(self._enable_actions)
         self._enable_actions()
 
     @property
@@ -119,9 +116,9 @@ class Runner(QObject):
     def start(self) -> None:
         if self.busy:
             return
-        if self._document.project.settings.seed is None or self.fresh_seed:
-            self._document.edit_settings(seed=draw_seed())
-        cases = ensemble(self._document.project, self.seed_count)
+        if self._work.project.draws_seed:
+            self._work.edit_settings(seed=draw_seed())
+        cases = ensemble(self._work.project, self.seed_count)
         self._waiting = deque(case.project for case in cases)
         self._planned = self.seed_count
         self._launch(self._waiting.popleft())
@@ -129,11 +126,11 @@ class Runner(QObject):
 
     def continue_further(self) -> None:
         """Go on from the selected result."""
-        result, project = self._document.result, self._document.project
+        result, project = self._work.result, self._work.project
         if result is not None and not self.busy:
             settings = further_settings(result, project.settings)
             self._planned = 1
-            self._launch(replace(project, settings=settings), result)
+            self._launch(replace(project, settings=settings), self._work.specimen)
             self.started.emit()
 
     def toggle_pause(self) -> None:
@@ -159,15 +156,21 @@ class Runner(QObject):
         self._worker.cancel()
         self._ended()
 
-    def _launch(self, project: Project, earlier: Reconstruction | None = None) -> None:
-        document, analysis = self._document, self._document.last_analysis
-        recorder = deepcopy(self.recordings.get(earlier)) if earlier else None
+    def _launch(self, project: Project, earlier: Specimen | None = None) -> None:
+        work, analysis = self._work, self._work.last_analysis
+        recorder = deepcopy(self.recordings.get(earlier.key)) if earlier else None
         run = self._run = _Run(project, earlier, recorder or Recorder(), threading.Event())
-        initial = earlier.volume if earlier else None
+        initial = earlier.result.volume if earlier and earlier.result else None
         job = run_project(project, analysis=analysis, stop=run.stop, initial=initial)
         if self.autosave is not None:
-            pixel_size_um = analysis.pixel_size_um if analysis else None
-            job = self.autosave.guard(job, project, path=document.path, pixel_size_um=pixel_size_um)
+            is_current = analysis is not None and not inputs_differ(analysis.project, project)
+            job = self.autosave.guard(
+                job,
+                project,
+                path=work.path,
+                pixel_size_um=analysis.pixel_size_um if analysis else None,
+                sections=analysis.sections if analysis and is_current else (),
+            )
         self.frame, self.trial, self.stage = None, None, "Preparing"
         self._worker.start(partial(watched, job, on_frame=run.recorder.add))
         self._enter(RunState.RUNNING)
@@ -184,15 +187,20 @@ class Runner(QObject):
 
     def _keep(self, result: Reconstruction) -> None:
         assert self._run is not None
-        project, earlier = self._document.project, self._run.earlier
-        before = next((e for e in project.specimens if earlier and e.result is earlier), None)
-        project = (
-            project.with_continuation(before, result) if before else project.with_result(result)
-        )
-        self.recordings[project.results[-1]] = self._run.recorder
-        self._document.set_project(project, select=project.results[-1])
+        project, earlier = self._work.project, self._run.earlier
+        if earlier is None:
+            project = project.with_result(result)
+        else:
+            project = project.with_continuation(project.specimen(earlier.key) or earlier, result)
+        added = project.specimens[-1]
+        self.recordings[added.key] = self._run.recorder
+        self._work.set_project(project, select=added)
         if self._waiting:
             self._launch(self._waiting.popleft())
+
+    def _forget_removed(self) -> None:
+        for key in self.recordings.keys() - {each.key for each in self._work.project.specimens}:
+            del self.recordings[key]
 
     def _ended(self) -> None:
         if self.busy and not self._worker.wanted:
@@ -206,10 +214,10 @@ class Runner(QObject):
         self.state_changed.emit()
 
     def _enable_actions(self) -> None:
-        ready = not self.busy and not self._document.project.is_empty
+        ready = not self.busy and not self._work.project.is_empty
         live = self.state in (RunState.RUNNING, RunState.PAUSED)
         self.actions.start.setEnabled(ready)
-        self.actions.further.setEnabled(ready and self._document.result is not None)
+        self.actions.further.setEnabled(ready and self._work.result is not None)
         self.actions.pause.setEnabled(live)
         self.actions.pause.setText("Res&ume" if self.state == RunState.PAUSED else "&Pause")
         self.actions.stop.setEnabled(live)

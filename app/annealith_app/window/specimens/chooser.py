@@ -1,40 +1,50 @@
-"""Choosing among a project's results."""
+"""Choosing among a project's specimens."""
+
+from collections.abc import Sequence
 
 from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QComboBox
 
-from annealith.support.arrays import shape_text
+from annealith.project.specimen import Specimen
 from annealith_app.window.document import Document
 
 
-class ResultChooser(QComboBox):
-    """Shows and sets ``document.result``."""
+class SpecimenList(QComboBox):
+    """Specimens by name and origin. Each entry's data is its key."""
 
-    def __init__(self, document: Document) -> None:
+    def __init__(self, tooltip: str, *, origins: bool) -> None:
         super().__init__()
-        self._document = document
-        self.setToolTip("The result to work with; each run adds one")
-        self.setAccessibleName("Result")
+        self._origins = origins
+        self.setToolTip(tooltip)
+        self.setAccessibleName(tooltip)
         self.setPlaceholderText("No result yet")
         self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-        self.setMinimumContentsLength(24)
+        self.setMinimumContentsLength(12)
+
+    def list_specimens(self, specimens: Sequence[Specimen], chosen: Specimen | None) -> None:
+        with QSignalBlocker(self):
+            self.clear()
+            for each in specimens:
+                self.addItem(
+                    f"{each.name}: {each.origin}" if self._origins else each.name, each.key
+                )
+            self.setCurrentIndex(-1 if chosen is None else self.findData(chosen.key))
+        self.setEnabled(bool(specimens))
+
+
+class SpecimenChooser(SpecimenList):
+    """Shows and sets ``document.specimen``."""
+
+    def __init__(self, document: Document, *, origins: bool) -> None:
+        super().__init__("The result or tomogram to work with", origins=origins)
+        self._document = document
         document.project_changed.connect(self._refresh)
-        document.result_changed.connect(self._refresh)
+        document.specimen_changed.connect(self._refresh)
         self.currentIndexChanged.connect(self._choose)
         self._refresh()
 
     def _refresh(self) -> None:
-        results, shown = self._document.project.results, self._document.result
-        with QSignalBlocker(self):
-            self.clear()
-            self.addItems(
-                [
-                    f"Result {number}: {shape_text(result.volume.shape)}, seed {result.seed}"
-                    for number, result in enumerate(results, 1)
-                ]
-            )
-            self.setCurrentIndex(results.index(shown) if shown in results else -1)
-        self.setEnabled(bool(results))
+        self.list_specimens(self._document.project.specimens, self._document.specimen)
 
     def _choose(self, index: int) -> None:
-        self._document.select_result(self._document.project.results[index])
+        self._document.select(self._document.project.specimens[index])

@@ -1,4 +1,4 @@
-"""The pixel size of the chosen result."""
+"""The voxel size of the chosen specimen."""
 
 from PySide6.QtCore import QSignalBlocker, QTimer
 from PySide6.QtGui import QFocusEvent
@@ -6,9 +6,12 @@ from PySide6.QtWidgets import QAbstractSpinBox, QDoubleSpinBox
 
 from annealith_app.window.document import Document
 
+LABEL = "Voxel size, µm"
+TOOLTIP = "After any downsampling. It holds for this volume's views, tables and files alike."
 
-class ResultPixelSize(QDoubleSpinBox):
-    """Shows the result's micrometres per pixel; typing another recalibrates it, and 0 clears it."""
+
+class VoxelSizeField(QDoubleSpinBox):
+    """Typing another size rescales the specimen, and 0 clears it."""
 
     def __init__(self, document: Document) -> None:
         super().__init__(decimals=8, maximum=1e6)
@@ -17,7 +20,7 @@ class ResultPixelSize(QDoubleSpinBox):
         self.setKeyboardTracking(False)
         self.setButtonSymbols(QAbstractSpinBox.ButtonSymbols.NoButtons)
         self.valueChanged.connect(self._calibrate)
-        document.result_changed.connect(self._refresh)
+        document.specimen_changed.connect(self._refresh)
         self._refresh()
 
     def textFromValue(self, value: float) -> str:
@@ -31,10 +34,10 @@ class ResultPixelSize(QDoubleSpinBox):
         QTimer.singleShot(0, self, self.selectAll)
 
     def _refresh(self) -> None:
-        result = self._document.result
-        self.setEnabled(result is not None)
+        specimen = self._document.specimen
+        self.setEnabled(specimen is not None)
         with QSignalBlocker(self):
-            self.setValue(0 if result is None else result.pixel_size_um or 0)
+            self.setValue(0 if specimen is None else specimen.structure.pixel_size_um or 0)
 
     def _calibrate(self, size: float) -> None:
-        self._document.calibrate_result(size or None)
+        self._document.set_pixel_size(size or None)

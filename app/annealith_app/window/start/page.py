@@ -106,7 +106,10 @@ class StartPage(QScrollArea):
         inside.setContentsMargins(18, 24, 18, 22)
         inside.setSpacing(12)
         kinds = "TIFF, PNG, JPEG and BMP images, stacks, raw volumes, S2 tables and projects"
-        for label in (Label("Drop a micrograph here", Role.FIGURE), Label(kinds, Role.MUTED)):
+        for label in (
+            Label("Drop a micrograph or tomogram here", Role.FIGURE),
+            Label(kinds, Role.MUTED),
+        ):
             label.setAlignment(Qt.AlignmentFlag.AlignCenter)
             inside.addWidget(label)
         inside.addWidget(self.open_button)

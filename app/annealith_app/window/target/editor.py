@@ -11,7 +11,7 @@ from annealith.project.project import Project
 from annealith.target.model import Model
 from annealith_app.window.actions import command
 from annealith_app.window.document import Document
-from annealith_app.window.target.edits import TargetFields, History, with_model
+from annealith_app.window.target.edits import History, TargetFields, with_model
 
 
 class Editor(QObject):

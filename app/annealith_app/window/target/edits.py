@@ -1,10 +1,10 @@
-"""What the Target page decides, and its undo history. No Qt here."""
+"""The edits of the Target page, and their undo history. No Qt here."""
 
 from collections import deque
 from dataclasses import dataclass, fields, replace
 
 from annealith.annealing.settings import Settings
-from annealith.project.project import Project, Source
+from annealith.project.project import FitRecord, Project, Source
 from annealith.support.arrays import Shape
 from annealith.target.model import Model
 from annealith.target.presets import PRESETS, Preset
@@ -22,6 +22,7 @@ class TargetFields:
     model: Model | None
     volume_fraction: float | None
     reach: int | None
+    fit: FitRecord | None
 
     @classmethod
     def of(cls, project: Project) -> "TargetFields":

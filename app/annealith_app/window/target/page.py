@@ -25,13 +25,13 @@ from annealith_app.window.common.widgets import EmptyState, Label, Role, button,
 from annealith_app.window.common.worker import LatestWorker
 from annealith_app.window.document import Document
 from annealith_app.window.run.forecast import Forecast, forecast
-from annealith_app.window.target.edits import with_model, with_preset
 from annealith_app.window.target.data import DataSection
 from annealith_app.window.target.editor import Editor
-from annealith_app.window.target.summary import TargetSummary, preview, summarise_target
+from annealith_app.window.target.edits import with_model, with_preset
 from annealith_app.window.target.plots import CurvePlots, SpectrumPlot
 from annealith_app.window.target.solving import Solver
 from annealith_app.window.target.source import SourceSection
+from annealith_app.window.target.summary import TargetSummary, preview, summarise_target
 from annealith_app.window.target.terms import TermsSection
 from annealith_app.window.target.verdict import VerdictPanel
 from annealith_app.window.views.slice_view import SliceView

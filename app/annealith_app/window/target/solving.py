@@ -12,8 +12,9 @@ from annealith.target.nearest_realizable import Nearest, nearest_realizable
 from annealith_app.window.common.units import scientific
 from annealith_app.window.common.widgets import Label, Role, button, plain_tooltip, row
 from annealith_app.window.common.worker import Work, Worker
-from annealith_app.window.target.edits import with_model
+from annealith_app.window.project_state import FIT_DROPPED
 from annealith_app.window.target.editor import Editor
+from annealith_app.window.target.edits import with_model
 from annealith_app.window.target.summary import TargetSummary
 
 
@@ -25,6 +26,7 @@ class Solver(QWidget):
         self._editor = editor
         self._summary: TargetSummary | None = None
         self._flawed = False
+        self._segmentation = editor.project.segmentation
         self._worker = Worker(self)
         self.fit_button = button(
             "Fit", "Fit a model to the measured curve. Locked numbers stay.", primary=True
@@ -54,6 +56,9 @@ class Solver(QWidget):
         self._worker.busy_changed.connect(self._enable)
         editor.edited.connect(self._abandon)
         editor.document.replaced.connect(self._abandon)
+        editor.document.project_changed.connect(self._follow_images)
+        editor.document.fit_dropped.connect(self._tell_dropped)
+        editor.document.analysis_changed.connect(self._enable)
         self._abandon()
         self._enable()
 
@@ -64,7 +69,10 @@ class Solver(QWidget):
 
     def _enable(self) -> None:
         summary, idle = self._summary, not self._worker.busy
-        self.fit_button.setEnabled(idle and summary is not None and summary.measured is not None)
+        has_data = summary is not None and summary.measured is not None
+        analysis = self._editor.document.last_analysis
+        is_measured = analysis is not None and analysis.project.segmentation == self._segmentation
+        self.fit_button.setEnabled(idle and has_data and is_measured)
         self.keep_terms.setEnabled(summary is not None and summary.residual is not None)
         self.realize_button.setEnabled(idle and self._flawed)
         self.progress.setVisible(not idle)
@@ -99,7 +107,7 @@ class Solver(QWidget):
             return
         project = with_model(self._editor.project, found.model)
         if isinstance(found, Fit):
-            project = replace(project, volume_fraction=None)
+            project = replace(project.with_fit(found.model), volume_fraction=None)
             sentences = [f"Fitted: S₂ differs by {scientific(found.discrepancy)} on average."]
         else:
             moved = found.model != before.target.f
@@ -113,6 +121,16 @@ class Solver(QWidget):
             sentences.append("A model is the same in all directions.")
         self._editor.change(project)
         self._say(" ".join(sentences))
+
+    def _follow_images(self) -> None:
+        """A search, and what was said of the last one, hold only for the data that it was given."""
+        if (segmentation := self._editor.project.segmentation) != self._segmentation:
+            self._segmentation = segmentation
+            self._abandon()
+            self._enable()
+
+    def _tell_dropped(self) -> None:
+        self._say(f"{FIT_DROPPED} Press Fit to fit them anew.")
 
     def _abandon(self) -> None:
         self._worker.cancel()

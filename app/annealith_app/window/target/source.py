@@ -11,8 +11,8 @@ from annealith.export.pictures import length_text
 from annealith.project.project import Project, Source
 from annealith.target.presets import PRESETS
 from annealith_app.window.common.widgets import Section, plain_tooltip, row
-from annealith_app.window.target.edits import data_sources, with_preset, with_source
 from annealith_app.window.target.editor import Editor
+from annealith_app.window.target.edits import data_sources, with_preset, with_source
 from annealith_app.window.target.summary import TargetSummary
 
 _SOURCE_NAMES = {

@@ -7,8 +7,8 @@ from annealith.target import editing
 from annealith.target.basis import Family
 from annealith.target.model import MOST_TERMS, Basis
 from annealith_app.window.common.widgets import ActionButton, Label, Role, Section, button, row
-from annealith_app.window.target.edits import data_sources, with_model
 from annealith_app.window.target.editor import Editor
+from annealith_app.window.target.edits import data_sources, with_model
 from annealith_app.window.target.term_card import FamilyMenu, TermCard
 
 _DEFAULT_LENGTH = 5

@@ -1,0 +1,65 @@
+"""Adding a volume from a file to the open project."""
+
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QObject
+from PySide6.QtWidgets import QWidget
+
+from annealith.image.formats.kinds import IMAGE_SUFFIXES, RAW_SUFFIXES
+from annealith.image.settings import Phase, RawLayout
+from annealith.project.specimen import Specimen
+from annealith_app.window.common import dialogs
+from annealith_app.window.common.worker import Worker
+from annealith_app.window.document import Document
+from annealith_app.window.opening import needs_layout
+from annealith_app.window.steps import Step
+
+_PHASES = {"Bright": Phase.BRIGHT, "Dark": Phase.DARK}
+_PATTERNS = " ".join(f"*{suffix}" for suffix in IMAGE_SUFFIXES + RAW_SUFFIXES)
+
+
+class VolumeAdder(QObject):
+    """Reads on a thread. The file becomes a specimen, and the target stays as it is."""
+
+    def __init__(self, window: QWidget, document: Document) -> None:
+        super().__init__(window)
+        self._window = window
+        self._document = document
+        self._reader = Worker(self)
+        self._reader.succeeded.connect(self._add)
+        self._reader.failed.connect(document.failed)
+        document.replaced.connect(self._reader.cancel)
+
+    def choose_file(self) -> None:
+        filters = [f"Volumes and images ({_PATTERNS})", "All files (*)"]
+        paths = dialogs.open_files(self._window, "Add a volume", filters)
+        if len(paths) > 1:
+            self._document.failed.emit("Add one volume at a time.")
+        elif paths:
+            self._read(paths[0])
+
+    def _read(self, path: Path) -> None:
+        raw = None
+        if needs_layout(path):
+            from annealith_app.window.image import raw_dialog
+
+            if (raw := raw_dialog.ask_raw_layout(self._window, path)) is None:
+                return
+        question = f"Which phase of {path.name} is the phase of interest?"
+        detail = "In a volume that Annealith saved, it is the bright one."
+        if phase := dialogs.ask(self._window, question, detail, list(_PHASES)):
+            self._document.informed.emit(f"Opening {path.name}…")
+            self._reader.start(partial(_open, path, raw, _PHASES[phase]))
+
+    def _add(self, specimen: Specimen) -> None:
+        document = self._document
+        document.set_project(document.project.with_specimen(specimen), select=specimen)
+        document.informed.emit(f"Added {specimen.name}")
+        document.step_requested.emit(Step.INSPECT)
+
+
+def _open(path: Path, raw: RawLayout | None, phase: Phase) -> Specimen:
+    from annealith.project.tomograms import open_specimen
+
+    return open_specimen(path, raw=raw, phase=phase)

@@ -1,0 +1,187 @@
+"""The project being worked on, what follows from it, and the specimen being looked at."""
+
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QObject, Signal
+
+from annealith.project.analysis import Analysis, analyse
+from annealith.project.project import INPUT_FIELDS, Project, Source
+from annealith.project.specimen import Specimen, ensemble_of
+from annealith.properties.results import Properties
+from annealith.reconstruction.result import Reconstruction
+from annealith.support.errors import InputError
+from annealith_app.window.common.worker import LatestWorker
+
+FIT_DROPPED = "The images have changed since the fit, so their measured curve is the target again."
+_NOT_ANALYSED = {"name", "settings", "keep_seed", "fit"}
+
+
+class ProjectState(QObject):
+    """The one place for what several pages show.
+
+    ``analysis`` is None while it is being worked out on a thread, and when it cannot be; then
+    ``problem`` says why. ``analysis_changed`` is emitted at each of those changes.
+    ``specimen_changed`` is emitted when another specimen is chosen, and when the chosen one is
+    renamed, rescaled, solved or segmented again. ``averaged`` says whether tables and files give
+    the mean over its seeds. ``failed`` and ``informed`` carry sentences that the main window
+    shows; pages may emit them too.
+    """
+
+    project_changed = Signal()
+    analysis_changed = Signal()
+    specimen_changed = Signal()
+    averaging_changed = Signal()
+    fit_dropped = Signal()
+    failed = Signal(str)
+    informed = Signal(str)
+
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.project = Project()
+        self.analysis: Analysis | None = Analysis(project=self.project)
+        self.last_analysis: Analysis | None = None
+        self.problem = ""
+        self.averaged = True
+        self.path: Path | None = None
+        self._key: str | None = None
+        self._unmodified: Project | None = self.project
+        self._analyser = LatestWorker(self)
+        self._analyser.succeeded.connect(self._analysed)
+        self._analyser.failed.connect(self._not_analysed)
+
+    @property
+    def modified(self) -> bool:
+        """Whether closing now would lose something."""
+        return self.project is not self._unmodified and self.project.holds_work
+
+    @property
+    def specimen(self) -> Specimen | None:
+        """The chosen specimen, in its present state."""
+        return self.project.specimen(self._key)
+
+    @property
+    def result(self) -> Reconstruction | None:
+        """The run behind the chosen specimen, if it has one."""
+        return None if self.specimen is None else self.specimen.result
+
+    @property
+    def seeds(self) -> tuple[Specimen, ...]:
+        """The chosen specimen, and those that differ from it only by their seed."""
+        return () if self.specimen is None else ensemble_of(self.specimen, self.project.specimens)
+
+    @property
+    def members(self) -> tuple[Specimen, ...]:
+        """The specimens that the properties and the validation are means over."""
+        return self.seeds if self.averaged or self.specimen is None else (self.specimen,)
+
+    def edit(self, **changes: Any) -> bool:
+        """Change fields of the project. A refused value is reported, and gives False."""
+        try:
+            project = replace(self.project, **changes)
+        except InputError as error:
+            self.failed.emit(str(error))
+            return False
+        self.set_project(project)
+        return True
+
+    def edit_settings(self, **changes: Any) -> bool:
+        """Change fields of the annealing settings, as ``edit`` does."""
+        try:
+            settings = replace(self.project.settings, **changes)
+        except InputError as error:
+            self.failed.emit(str(error))
+            return False
+        return settings == self.project.settings or self.edit(settings=settings)
+
+    def set_project(self, project: Project, *, select: Specimen | None = None) -> None:
+        """Take the next state of the same work, such as ``project.with_segmentation(...)``."""
+        before = self.project
+        self._adopt(project, stale=inputs_differ(before, project), select=select)
+        was_fitted = before.fit is not None and before.source == Source.MODEL
+        if was_fitted and project.fit is None and before.segmentation != project.segmentation:
+            self.informed.emit(FIT_DROPPED)
+            self.fit_dropped.emit()
+
+    def select(self, specimen: Specimen) -> None:
+        if specimen.key != self._key:
+            self._key = specimen.key
+            self.specimen_changed.emit()
+
+    def set_averaged(self, averaged: bool) -> None:
+        if averaged != self.averaged:
+            self.averaged = averaged
+            self.averaging_changed.emit()
+
+    def set_pixel_size(self, pixel_size_um: float | None) -> None:
+        """Rescale the chosen specimen, and its other seeds so that they stay an ensemble."""
+        project = self.project
+        for member in self.seeds:
+            project = project.with_pixel_size(member, pixel_size_um)
+        self.set_project(project)
+
+    def keep_properties(self, solved: Specimen, properties: Properties) -> None:
+        """Add what was computed, unless the specimen has since gone or been segmented again."""
+        present = self.project.specimen(solved.key)
+        if present is not None and present.sites is solved.sites:
+            self.set_project(self.project.with_specimen(present.with_properties(properties)))
+
+    def _adopt(self, project: Project, *, stale: bool, select: Specimen | None = None) -> None:
+        shown, self.project = self.specimen, project
+        if stale:
+            self.analysis, self.problem = None, ""
+            self._request_analysis()
+        elif self.analysis is not None:
+            self.analysis = replace(self.analysis, project=project)
+        if select is not None:
+            self._key = select.key
+        elif self.specimen is None:
+            self._key = project.specimens[-1].key if project.specimens else None
+        self.project_changed.emit()
+        if stale:
+            self.analysis_changed.emit()
+        if self.specimen is not shown:
+            self.specimen_changed.emit()
+
+    def _request_analysis(self) -> None:
+        self._analyser.request(partial(_analyse, self.project, self.last_analysis))
+
+    def _analysed(self, found: tuple[Analysis, Project]) -> None:
+        analysis, listed = found
+        asked = analysis.project
+        if listed is not asked and self.project is not asked:
+            # Its list of specimens is out of date; the second analysis reuses this one.
+            self.last_analysis = analysis
+            self._request_analysis()
+            return
+        project = self.project if listed is asked else listed
+        self.analysis = self.last_analysis = replace(analysis, project=project)
+        if listed is not asked:
+            # A stack's specimen follows from the file, so listing it is no change to save.
+            if self._unmodified is asked:
+                self._unmodified = listed
+            self._adopt(listed, stale=False)
+        self.analysis_changed.emit()
+
+    def _not_analysed(self, problem: str) -> None:
+        self.problem = problem
+        self.failed.emit(problem)
+        self.analysis_changed.emit()
+
+
+def inputs_differ(old: Project, new: Project) -> bool:
+    """Whether anything differs that the analysis depends on."""
+    names = (name for name in INPUT_FIELDS if name not in _NOT_ANALYSED)
+    return old.settings.shape != new.settings.shape or any(
+        getattr(old, name) != getattr(new, name) for name in names
+    )
+
+
+def _analyse(project: Project, previous: Analysis | None) -> tuple[Analysis, Project]:
+    """The analysis, and the project with its stacks listed as specimens."""
+    from annealith.project.tomograms import with_tomograms
+
+    analysis = analyse(project, previous)
+    return analysis, with_tomograms(project, analysis)
