@@ -105,6 +105,13 @@ def draw_guide() -> None:
     photograph(window, "window", colours=None)  # a palette would band its gradients
     window.show_step(Step.EXPORT)
     photograph(window, "export")
+    document.runner.start()
+    wait()
+    window.show_step(Step.INSPECT)
+    page = window.pages.page(Step.INSPECT)
+    page.tabs.setCurrentWidget(page.compare)
+    wait(until=lambda: all(pane.view.settled for pane in page.compare.panes))
+    photograph(window, "compare", colours=None)
     window.autosaver.close()
 
 
