@@ -1,13 +1,18 @@
 """The choice of properties to compute."""
 
+from itertools import product
 from typing import Any
 
+import numpy as np
 from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit
 
 from annealith.properties.catalogue import PROPERTIES, PropertyEntry
 from annealith.properties.results import PropertyRequest
 from annealith.support.errors import InputError
 from annealith_app.window.common.widgets import Section, plain_tooltip
+
+# Each side, and the place of its suggestion.
+_SIDES = {"of this phase": 0, "of the other": -1}
 
 
 class RequestForm(Section):
@@ -37,7 +42,7 @@ class RequestForm(Section):
             asked = getattr(request, entry.key)
             self.boxes[entry.key].setChecked(bool(asked))
             if asked and entry.parameters:
-                for field, value in zip(self.numbers[entry.key], asked, strict=True):
+                for field, value in zip(self.numbers[entry.key], np.ravel(asked), strict=False):
                     field.setText(f"{value:.12g}")
 
     def _add_entry(self, entry: PropertyEntry) -> None:
@@ -45,11 +50,13 @@ class RequestForm(Section):
         box.setToolTip(plain_tooltip(entry.meaning))
         self.add(box)
         self.numbers[entry.key] = []
-        for parameter in entry.parameters:
-            field = QLineEdit(f"{parameter.suggestion:g}")
+        for (side, place), parameter in product(_SIDES.items(), entry.parameters):
+            field = QLineEdit(f"{parameter.suggestions[place]:g}")
+            label = f"{parameter.label} {side}" if len(entry.parameters) > 1 else side
+            field.setAccessibleName(f"{parameter.label} {side}")
             field.setEnabled(False)
             box.toggled.connect(field.setEnabled)
-            self.add_row(parameter.label, field, "In any one unit, which the answer then has.")
+            self.add_row(label, field, "In any one unit, which the answer then has.")
             self.numbers[entry.key].append(field)
 
     def _asked(self, entry: PropertyEntry) -> Any:
@@ -58,12 +65,14 @@ class RequestForm(Section):
             return is_ticked
         if not is_ticked:
             return None
-        pairs = zip(self.numbers[entry.key], entry.parameters, strict=True)
-        return tuple(_number(field, f"{entry.title} {each.label}") for field, each in pairs)
+        values, count = tuple(map(_number, self.numbers[entry.key])), len(entry.parameters)
+        return values if count == 1 else (values[:count], values[count:])
 
 
-def _number(field: QLineEdit, what: str) -> float:
+def _number(field: QLineEdit) -> float:
     try:
         return float(field.text().replace(",", "."))
     except ValueError:
-        raise InputError(f"{what} must be a number, not {field.text()!r}.") from None
+        raise InputError(
+            f"{field.accessibleName()} must be a number, not {field.text()!r}."
+        ) from None
