@@ -7,6 +7,7 @@ from types import SimpleNamespace
 import meshio
 import numpy as np
 import pytest
+import SimpleITK as sitk
 import trimesh
 from hypothesis import given
 from hypothesis import strategies as st
@@ -93,6 +94,35 @@ def test_raw_is_described_by_its_header(tmp_path, shape, suffix):
     sides = [int(side) for side in header["DimSize"].split()]
     data = np.fromfile(tmp_path / header["ElementDataFile"], np.uint8)
     assert np.array_equal(data.reshape(sides[::-1]), volume * 255)
+
+
+def test_itk_puts_the_voxels_of_a_metaimage_where_the_meshes_have_them(tmp_path):
+    volume = noise((5, 6, 7))
+    image = sitk.ReadImage(str(saved(tmp_path, volume, ".mhd")))
+    indices = np.argwhere(sitk.GetArrayFromImage(image))[:, ::-1].tolist()
+    centres = np.array([image.TransformIndexToPhysicalPoint(index) for index in indices])
+    assert centres == pytest.approx(voxel_centres(volume))
+
+
+def test_itk_puts_resampled_hexagons_around_their_sites(tmp_path):
+    sites = np.zeros((6, 8), bool)
+    sites[2, 3] = True
+    save_volume(sites, tmp_path / "a.mhd", pixel_size_um=2, lattice=Lattice.TRIANGULAR)
+    image = sitk.ReadImage(str(tmp_path / "a.mhd"))
+    middle = np.argwhere(sitk.GetArrayFromImage(image)).mean(axis=0)[::-1].tolist()
+    assert image.TransformContinuousIndexToPhysicalPoint(middle) == pytest.approx((8, 2 * 3**0.5))
+
+
+@pytest.mark.parametrize("suffix", [".mhd", ".raw"])
+@pytest.mark.parametrize("stem", ["porosity_20%", "a%d", "LIST1", "LIST", "LOCAL", " a", "=a b"])
+def test_itk_reads_a_metaimage_of_any_name(tmp_path, stem, suffix):
+    volume = noise((5, 6, 7))
+    save_volume(volume, tmp_path / f"{stem}{suffix}")
+    header, data = tmp_path / f"{stem}.mhd", tmp_path / f"{stem}.raw"
+    assert np.array_equal(sitk.GetArrayFromImage(sitk.ReadImage(str(header))), volume * 255)
+    assert np.array_equal(np.fromfile(data, np.uint8), volume.ravel() * 255)
+    for path in (header, data):
+        assert np.array_equal(read_image(path).pixels, volume * 255)
 
 
 def test_vtk_cells_lie_where_their_voxels_do(tmp_path):

@@ -1,5 +1,6 @@
 """The mean and spread over seeds of a batch's curves and properties."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -62,11 +63,20 @@ def save_summaries(summaries: Sequence[Summary], folder: PathLike) -> None:
     )
     for name, header, lines_of in tables:
         lines = (
-            (*summary.parameters.values(), *line)
+            (*map(_as_number, summary.parameters.values()), *line)
             for summary in summaries
             for line in lines_of(summary)
         )
         save_table([(*swept, *header), *lines], Path(folder) / f"{name}.csv")
+
+
+def _as_number(value: object) -> object:
+    """A signed number that was typed as text, which would otherwise be guarded as a formula."""
+    if not isinstance(value, str) or not re.fullmatch(
+        r"[+-](\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", value
+    ):
+        return value
+    return int(value) if value[1:].isdigit() else float(value)
 
 
 def _rows(members: Sequence[Member]) -> tuple[PropertyRow, ...]:

@@ -71,6 +71,10 @@ def write_metaimage(structure: Microstructure, path: Path) -> Job[None]:
         raise InputError(f"Saving {path.name} would replace {companion.name}; choose another name.")
     grid, spacing = _on_grid(structure, path)
     comment = f"Lengths in {structure.unit}" + (f". {RESAMPLED}" if structure.triangular else "")
+    # Offset is the centre of the first voxel. Meshes start at its corner, hexagons at a site.
+    corner = (PIXELS_ACROSS, PIXELS_DOWN) if structure.triangular else (0,) * grid.ndim
+    offset = [step * (1 - pixels) / 2 for step, pixels in zip(spacing, corner, strict=True)]
+    reference = _data_reference(data_path.name)
     fields = {
         "Comment": comment,
         "ObjectType": "Image",
@@ -78,15 +82,31 @@ def write_metaimage(structure: Microstructure, path: Path) -> Job[None]:
         "BinaryData": True,
         "BinaryDataByteOrderMSB": False,
         "DimSize": " ".join(str(side) for side in reversed(grid.shape)),
+        "Offset": " ".join(f"{start:.12g}" for start in offset),
         "ElementSpacing": " ".join(f"{step:.12g}" for step in spacing),
         "ElementType": "MET_UCHAR",
-        "ElementDataFile": data_path.name,
+        "ElementDataFile": reference,
     }
+    if reference == "LOCAL":
+        require_disk(2 * grid.size, path)
     with atomic_write(header_path) as header, atomic_write(data_path) as data:
         text = "".join(f"{key} = {value}\n" for key, value in fields.items())
         header.write_text(text, encoding="utf-8", newline="\n")
         with data.open("wb") as file:
             yield from write_bytes(file, grid, WHITE)
+        if reference == "LOCAL":
+            with header.open("ab") as file:
+                yield from write_bytes(file, grid, WHITE)
+
+
+def _data_reference(name: str) -> str:
+    """How a header must spell a file's name for ITK to find it.
+
+    ITK takes any name with a % for a numbered series, so that header holds the data itself.
+    """
+    if "%" in name:
+        return "LOCAL"
+    return name if name[0].isalnum() and not name.startswith("LIST") else f"./{name}"
 
 
 def write_bytes(file: BinaryIO, phase: BoolArray, value: int) -> Job[None]:
