@@ -50,6 +50,33 @@ def read_compressed_tiffs(folder: Path) -> str:
     return ", ".join(_TIFFFILE_WRITES + _PILLOW_WRITES)
 
 
+def read_volume_formats(folder: Path) -> str:
+    """The formats whose libraries bring compiled code or data files of their own."""
+    import h5py
+    import mrcfile
+    import nibabel
+    import nrrd
+    import pydicom
+    import scipy.io
+
+    volume = np.arange(9 * 10 * 12, dtype=np.uint16).reshape(9, 10, 12)
+    paths = [folder / f"volume.{end}" for end in ("h5", "mat", "mrc", "nii.gz", "nrrd", "dcm")]
+    with h5py.File(paths[0], "w") as file:
+        file.create_dataset("volume", data=volume, compression="gzip")
+    scipy.io.savemat(paths[1], {"volume": volume}, do_compression=True)
+    mrcfile.write(paths[2], volume, overwrite=True)
+    nibabel.save(nibabel.Nifti1Image(volume.T, np.eye(4)), paths[3])
+    nrrd.write(str(paths[4]), volume, index_order="C")
+    frames = pydicom.Dataset()
+    frames.SOPClassUID = pydicom.uid.MultiFrameGrayscaleWordSecondaryCaptureImageStorage
+    frames.set_pixel_data(volume, "MONOCHROME2", 16)
+    frames.compress(pydicom.uid.RLELossless)
+    frames.save_as(paths[5], enforce_file_format=True)
+    for path in paths:
+        expect(np.array_equal(read_image(path).pixels, volume), f"{path.name} was misread.")
+    return ", ".join(path.name.partition(".")[2] for path in paths)
+
+
 def read_spreadsheet(folder: Path) -> str:
     path, workbook = folder / "curve.xlsx", openpyxl.Workbook()
     rows = [(r, 0.09 + 0.21 * 0.7**r) for r in range(30)]

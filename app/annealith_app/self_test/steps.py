@@ -142,6 +142,7 @@ STEPS: dict[str, Callable[[Driver], str]] = {
     "Window": _show_window,
     "Modules": lambda _: files.import_everything(),
     "Compressed TIFF": lambda user: files.read_compressed_tiffs(user.folder),
+    "Volume formats": lambda user: files.read_volume_formats(user.folder),
     "Spreadsheet": lambda user: files.read_spreadsheet(user.folder),
     "Sample": _open_sample,
     "Fit": _fit,
