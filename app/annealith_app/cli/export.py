@@ -51,8 +51,8 @@ def _subject(arguments: argparse.Namespace) -> Subject:
     settings = inputs.segmentation_changes(arguments)
     project = volumes.saved_project([arguments.project])
     if project is None:
-        raw = inputs.raw_layout(arguments)
-        (volume,) = volumes.read_specimens([arguments.project], arguments, raw, **settings)
+        settings |= inputs.reading_options(arguments)
+        (volume,) = volumes.read_specimens([arguments.project], arguments, **settings)
         return Subject(Project(name=volume.name, specimens=(volume,)), volume)
     if settings.keys() - {"pixel_size_um"}:
         raise InputError("A project's volumes are segmented already, so give no image options.")

@@ -34,6 +34,15 @@ def add_image_options(parser: argparse.ArgumentParser) -> None:
     add("--flatten", action=switch, help="even out the lighting (default: where needed)")
     add("--downsample", type=values.whole_number, metavar="N", help="keep every Nth pixel")
     add("--pixel-size", type=values.number, metavar="UM", help="um per pixel (default: the file's)")
+    add = parser.add_argument_group("volume files").add_argument
+    add("--array", metavar="NAME", help="the array to read, in a file that holds several")
+    add("--resample", action="store_true", default=None, help="make uneven voxels cubic")
+    add(
+        "--voxel-depth",
+        type=values.number,
+        metavar="WIDTHS",
+        help="resample planes that are this many pixel widths apart (default: the file's)",
+    )
     add = parser.add_argument_group("raw files").add_argument
     add("--raw-shape", type=values.size, metavar="PLANESxROWSxCOLUMNS", help="or ROWSxCOLUMNS")
     add("--raw-type", **values.one_of(RawType), help="default: uint8")
@@ -78,10 +87,12 @@ def open_inputs(arguments: argparse.Namespace) -> Project:
         sheet=arguments.sheet,
     )
     try:
-        project = open_files(arguments.files, raw=raw_layout(arguments), table=table)
+        project = open_files(arguments.files, table=table, **reading_options(arguments))
     except AmbiguousTable as error:
         raise InputError(f"{str(error).rstrip('.')} ({TABLE_FLAGS[error.option]}).") from error
     warn_of_unused_options(project, arguments)
+    if any(image.aspect for image in project.micrographs):
+        console.say("The pixels have unequal sides; --resample makes them equal.")
     return apply_input_options(project, arguments)
 
 
@@ -124,8 +135,17 @@ def segmentation_changes(arguments: argparse.Namespace) -> dict[str, Any]:
     return changes
 
 
-def raw_layout(arguments: argparse.Namespace) -> RawLayout | None:
-    """The layout that the raw options of ``add_image_options`` give."""
+def reading_options(arguments: argparse.Namespace) -> dict[str, Any]:
+    """The arguments of ``read_image`` that the options of ``add_image_options`` set."""
+    return values.given(
+        raw=_raw_layout(arguments),
+        array=arguments.array,
+        resample=arguments.resample,
+        voxel_depth=arguments.voxel_depth,
+    )
+
+
+def _raw_layout(arguments: argparse.Namespace) -> RawLayout | None:
     details = values.given(
         dtype=arguments.raw_type,
         big_endian=arguments.raw_big_endian,

@@ -83,7 +83,14 @@ def _run_command(name: str, words: list[str]) -> int:
     module = importlib.import_module(f"annealith_app.cli.{name.replace('-', '_')}")
     parser = Parser(prog=f"annealith {name}", description=COMMANDS[name], allow_abbrev=False)
     module.configure(parser)
-    status = module.run(parser.parse_intermixed_args(words))
+    try:
+        status = module.run(parser.parse_intermixed_args(words))
+    except InputError as error:
+        from annealith.image.formats.stored import AmbiguousArray
+
+        if isinstance(error, AmbiguousArray):
+            raise InputError(f"{str(error).rstrip('.')} (--array).") from error
+        raise
     sys.stdout.flush()
     return status or 0
 

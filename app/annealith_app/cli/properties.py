@@ -65,8 +65,8 @@ def run(arguments: argparse.Namespace) -> int:
 def _structures(arguments: argparse.Namespace) -> list[Microstructure]:
     project = volumes.saved_project(arguments.volumes)
     if project is None:
-        raw, settings = inputs.raw_layout(arguments), inputs.segmentation_changes(arguments)
-        read = volumes.read_specimens(arguments.volumes, arguments, raw, **settings)
+        options = inputs.reading_options(arguments) | inputs.segmentation_changes(arguments)
+        read = volumes.read_specimens(arguments.volumes, arguments, **options)
         return [each.structure for each in read]
     members = ensemble_of(volumes.required_specimen(project, arguments), project.specimens)
     found = [each.structure for each in members]

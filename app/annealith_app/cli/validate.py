@@ -3,11 +3,12 @@
 import argparse
 from dataclasses import asdict
 
+from annealith.image.formats.stored import AmbiguousArray
 from annealith.image.settings import Phase
 from annealith.project.analysis import analyse
 from annealith.project.opening import open_files
 from annealith.project.project import Project
-from annealith.project.specimen import ensemble_of
+from annealith.project.specimen import Specimen, ensemble_of
 from annealith.project.validating import validate_specimens
 from annealith.support.errors import InputError
 from annealith.validation.verdicts import COLUMN_TITLES, Verdict
@@ -34,6 +35,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         default=Phase.BRIGHT,
         help="the phase of interest in VOLUME (default: bright)",
     )
+    add("--volume-array", metavar="NAME", help="the array in VOLUME, if it holds several")
     add(
         "--slice-axes",
         type=values.list_of(values.whole_number),
@@ -50,10 +52,9 @@ def run(arguments: argparse.Namespace) -> int:
     if project is not None:
         members = ensemble_of(volumes.required_specimen(project, arguments), project.specimens)
     else:
-        phase = arguments.volume_phase
-        members = tuple(volumes.read_specimens(arguments.volumes, arguments, None, phase=phase))
+        members = _read_volumes(arguments)
     if arguments.source:
-        project = open_files(arguments.source, raw=inputs.raw_layout(arguments))
+        project = open_files(arguments.source, **inputs.reading_options(arguments))
         if not project.micrographs:
             raise InputError("--source needs images: a table or a model shows nothing but S2.")
     changes = inputs.segmentation_changes(arguments)
@@ -76,3 +77,13 @@ def run(arguments: argparse.Namespace) -> int:
         if row.verdict in (Verdict.CLOSE, Verdict.DIFFERS):
             print(f"{row.name}: {row.sentence}")
     return 0
+
+
+def _read_volumes(arguments: argparse.Namespace) -> tuple[Specimen, ...]:
+    options = values.given(
+        phase=arguments.volume_phase, array=arguments.volume_array, resample=arguments.resample
+    )
+    try:
+        return tuple(volumes.read_specimens(arguments.volumes, arguments, **options))
+    except AmbiguousArray as error:
+        raise InputError(f"{str(error).rstrip('.')} (--volume-array).") from error

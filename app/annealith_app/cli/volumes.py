@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 from annealith.export.volume import METAIMAGE_SUFFIXES
-from annealith.image.settings import RawLayout
 from annealith.project.analysis import analyse
 from annealith.project.opening import open_files
 from annealith.project.project import SUFFIX, Project
@@ -60,12 +59,12 @@ def required_specimen(project: Project, arguments: argparse.Namespace) -> Specim
 
 
 def read_specimens(
-    paths: Sequence[str], arguments: argparse.Namespace, raw: RawLayout | None, **settings: Any
+    paths: Sequence[str], arguments: argparse.Namespace, **options: Any
 ) -> list[Specimen]:
-    """One for each file, split by fields of SegmentationSettings, saying what was decided."""
+    """One for each file, with the options of ``open_specimen``, saying what was decided."""
     if arguments.result is not None or arguments.specimen is not None:
         raise InputError("--result and --specimen choose from a saved project, and none was given.")
-    volumes = [read_volume(path, raw=raw, **settings) for path in paths]
+    volumes = [read_volume(path, **options) for path in paths]
     for volume in volumes:
         console.say(*volume.notes)
         if volume.mask is not None:

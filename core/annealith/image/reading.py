@@ -23,7 +23,7 @@ from annealith.image.grey import luminance, over_white, plain_pixels
 from annealith.image.levels import MOST_LABELS, find_labels, is_uniform
 from annealith.image.limits import MOST_SECTIONS, check_size, check_total
 from annealith.image.micrograph import Micrograph
-from annealith.image.resampling import resampled, with_warning
+from annealith.image.resampling import DEPTH_RANGE, resampled, with_warning
 from annealith.image.settings import RawLayout
 from annealith.support.arrays import Array, shape_text
 from annealith.support.checks import PIXEL_SIZE_TOLERANCE
@@ -128,9 +128,10 @@ def read_images(
 
 
 def _check_depth(voxel_depth: float | None) -> None:
-    if voxel_depth is not None and not 1e-3 <= voxel_depth <= 1e3:
+    least, most = DEPTH_RANGE
+    if voxel_depth is not None and not least <= voxel_depth <= most:
         raise InputError(
-            f"The voxel depth must be 0.001 to 1000 pixel widths, not {voxel_depth:g}."
+            f"The voxel depth must be {least:g} to {most:g} pixel widths, not {voxel_depth:g}."
         )
 
 

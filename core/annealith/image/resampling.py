@@ -7,7 +7,9 @@ import numpy as np
 from annealith.image.levels import find_labels
 from annealith.image.limits import check_size
 from annealith.image.micrograph import Micrograph
-from annealith.support.arrays import Array, shape_text
+from annealith.support.arrays import Array, Shape, shape_text
+
+DEPTH_RANGE = (1e-3, 1e3)  # pixel widths that a user may give
 
 
 def uneven_sides(micrograph: Micrograph) -> str:
@@ -35,6 +37,12 @@ def with_warning(micrograph: Micrograph) -> Micrograph:
     return replace(micrograph, notes=(*micrograph.notes, note))
 
 
+def resampled_shape(micrograph: Micrograph) -> Shape:
+    """The shape that ``resampled`` gives to a micrograph with uneven pixels."""
+    sides = zip(micrograph.pixels.shape, micrograph.aspect, strict=True)
+    return tuple(max(1, round(count * side)) for count, side in sides)
+
+
 def resampled(micrograph: Micrograph) -> Micrograph:
     """The same field on pixels as high and deep as they are wide.
 
@@ -43,9 +51,7 @@ def resampled(micrograph: Micrograph) -> Micrograph:
     if not micrograph.aspect:
         return micrograph
     before = micrograph.pixels.shape
-    after = tuple(
-        max(1, round(n * side)) for n, side in zip(before, micrograph.aspect, strict=True)
-    )
+    after = resampled_shape(micrograph)
     check_size(f"{micrograph.name}, resampled,", after, bytes_per_pixel=micrograph.pixels.itemsize)
     pixels, valid = micrograph.pixels, micrograph.valid
     is_grey = not find_labels(pixels, valid)

@@ -56,6 +56,14 @@ class Analysis:
     def notes(self) -> tuple[str, ...]:
         """What was done to the data without being asked, each sentence once."""
         notes = [note for section in self.segmentations for note in section.notes]
+        unscaled = [each.name for each in self.segmentations if each.pixel_size_um is None]
+        if unscaled and len(unscaled) < len(self.segmentations):
+            more = f" and {len(unscaled) - 3:,} more" if len(unscaled) > 3 else ""
+            notes.append(
+                f"No pixel size is known for {', '.join(unscaled[:3])}{more}, so that of the "
+                f"other sections, {self.pixel_size_um:.4g} µm, is assumed; check that the "
+                "magnification is the same."
+            )
         if self.project.table is not None and not self.segmentations:
             notes += self.project.table.notes
             if self.axis_curves and self.project.symmetry == Symmetry.ISOTROPIC:

@@ -72,6 +72,10 @@ def open_files(
             kind = "project" if suffix == SUFFIX else "table"
             raise InputError(f"{path.name} is a {kind}, which must be opened on its own.")
         if suffix == SUFFIX:
+            if resample or voxel_depth is not None:
+                raise InputError(
+                    f"{path.name} is a project; resample its images as they are opened."
+                )
             from annealith.project.storage import load_project
 
             return load_project(path)

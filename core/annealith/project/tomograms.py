@@ -15,7 +15,15 @@ from annealith.structure.microstructure import Microstructure
 from annealith.support.files import PathLike
 
 
-def open_specimen(path: PathLike, *, raw: RawLayout | None = None, **segmentation: Any) -> Specimen:
+def open_specimen(
+    path: PathLike,
+    *,
+    raw: RawLayout | None = None,
+    array: str | None = None,
+    resample: bool = False,
+    voxel_depth: float | None = None,
+    **segmentation: Any,
+) -> Specimen:
     """Read a tomogram, or any finished volume or image, to measure, compare or export.
 
     Parameters
@@ -24,6 +32,8 @@ def open_specimen(path: PathLike, *, raw: RawLayout | None = None, **segmentatio
         An image, a stack or a folder of planes. A grey one is split at a threshold.
     raw : RawLayout, optional
         The layout of a file with no header.
+    array, resample, voxel_depth : optional
+        Which array of the file to read, and how to make its voxels cubic, as in `read_image`.
     **segmentation
         Fields of `SegmentationSettings`, such as ``phase="dark"`` or ``pixel_size_um=5.3``.
 
@@ -37,16 +47,29 @@ def open_specimen(path: PathLike, *, raw: RawLayout | None = None, **segmentatio
     InputError
         If the file cannot be read or segmented.
     """
-    return as_specimen(read_volume(path, raw=raw, **segmentation))
+    volume = read_volume(
+        path, raw=raw, array=array, resample=resample, voxel_depth=voxel_depth, **segmentation
+    )
+    return as_specimen(volume)
 
 
-def read_volume(path: PathLike, *, raw: RawLayout | None = None, **settings: Any) -> Segmentation:
+def read_volume(
+    path: PathLike,
+    *,
+    raw: RawLayout | None = None,
+    array: str | None = None,
+    resample: bool = False,
+    voxel_depth: float | None = None,
+    **settings: Any,
+) -> Segmentation:
     """``open_specimen``'s segmentation, whose notes say what was decided."""
     from annealith.image.levels import find_labels
     from annealith.image.reading import read_image
     from annealith.image.segmentation import segment
 
-    image = read_image(path, raw=raw, one_colour_ok=True)
+    image = read_image(
+        path, raw=raw, one_colour_ok=True, array=array, resample=resample, voxel_depth=voxel_depth
+    )
     # A volume that is already segmented is meant whole, even if its phase is round.
     settings.setdefault("auto_exclude", not find_labels(image.pixels, image.valid))
     return segment(image, SegmentationSettings(**settings))
