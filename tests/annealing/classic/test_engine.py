@@ -71,6 +71,7 @@ def stir(chain, *, surface_only=False, temperature=1e-3):
 
 boxes = st.one_of(
     st.tuples(st.tuples(st.integers(2, 12), st.integers(2, 70)), st.sampled_from(Lattice)),
+    st.tuples(st.integers(2, 12).map(lambda side: (side, side)), st.just(Lattice.TRIANGULAR)),
     st.tuples(st.tuples(*[st.integers(2, 8)] * 3), st.just(Lattice.SQUARE)),
 )
 
@@ -80,7 +81,7 @@ def test_lattice_point_counts_equal_a_brute_force_recount(box, reach, surface_on
     shape, lattice = box
     rng, target = np.random.default_rng(seed), replace(TARGET, reach=reach)
     volume = random_volume(shape, 0.4, rng)
-    chain = Chain(volume, radial_bins(target, shape, lattice), lattice, rng)
+    chain = Chain(volume, radial_bins(target, shape, lattice), lattice, rng, every_axis=True)
     tally = stir(chain, surface_only=surface_only, temperature=1.0)
     assert tally[TRIED] == 2000 and tally[ACCEPTED] > 500
     assert volume.sum() == round(0.4 * volume.size)
@@ -138,12 +139,32 @@ def test_moves_sample_the_boltzmann_distribution():
     assert energies.min() < 0.98 * expected < expected < 0.92 * energies.mean()
 
     rng = np.random.default_rng(0)
-    chain = Chain(random_volume(shape, 0.25, rng), bins, Lattice.SQUARE, rng)
+    chain = Chain(random_volume(shape, 0.25, rng), bins, Lattice.SQUARE, rng, every_axis=True)
     seen = []
     for _ in range(4000):
         chain.advance(Stage(temperature, False, 30, 30, -1.0, 0.3), np.zeros(4, np.int64), 99)
         seen.append(chain.frame("").energy)
     assert np.mean(seen) == pytest.approx(expected, rel=0.005)
+
+
+@pytest.mark.parametrize(
+    ("shape", "lattice"),
+    [
+        ((32, 32, 32), "square"),
+        ((24, 40, 32), "square"),
+        ((128, 128), "square"),
+        ((128, 128), "triangular"),
+    ],
+)
+def test_lattice_point_sampling_favours_no_axis(shape, lattice):
+    # In this quench, strips along x alone leave x with 2 to 3% fewer crossings than the mean.
+    settings = replace(SMALL, shape=shape, lattice=lattice)
+    quench = {"start_temperature": 0, "max_stages": 1, "moves_per_stage": int(np.prod(shape)) // 2}
+    crossings = np.zeros(len(steps := settings.lattice.axes(len(shape))))
+    for seed in range(24):
+        volume = run(Target(0.3, debye(4), reach=8), settings, seed=seed, **quench)[1][-1].volume
+        crossings += [volume.mean() - pair_share(volume, step) for step in steps]
+    np.testing.assert_allclose(crossings, crossings.mean(), rtol=0.007)
 
 
 def test_the_sandstone_reaches_its_threshold_as_judged(judge, tmp_path):

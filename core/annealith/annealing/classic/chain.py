@@ -7,20 +7,19 @@ import numpy as np
 from scipy import fft
 
 from annealith.annealing.classic.bins import SamplerBins
+from annealith.annealing.classic.mirrors import Mirrors, copy_site, make_mirrors, reflect
 from annealith.annealing.classic.pool import (
     LARGEST_POOL,
     SitePool,
-    Stencil,
     bin_between,
     fill_pool,
     make_pool,
-    make_stencil,
     move,
     on_surface,
 )
 from annealith.annealing.progress import Frame
 from annealith.structure.lattice import Lattice
-from annealith.support.arrays import Array, BoolArray, FloatArray, IntArray
+from annealith.support.arrays import BoolArray, FloatArray, IntArray
 from annealith.support.compiled import vector_kernel
 
 TRIED, ACCEPTED, TRIED_ON_SURFACE, ACCEPTED_ON_SURFACE = range(4)
@@ -67,10 +66,20 @@ def counted_frame(stage: str, volume: BoolArray, bins: SamplerBins, pairs: IntAr
 
 
 class Chain:
-    """A C-contiguous volume that is annealed in place, with its pair counts."""
+    """A C-contiguous volume that is annealed in place, with its pair counts.
+
+    With ``every_axis`` the pools' strips favour no axis. The chain then keeps copies of the
+    volume, so nothing else may change it.
+    """
 
     def __init__(
-        self, volume: BoolArray, bins: SamplerBins, lattice: Lattice, rng: np.random.Generator
+        self,
+        volume: BoolArray,
+        bins: SamplerBins,
+        lattice: Lattice,
+        rng: np.random.Generator,
+        *,
+        every_axis: bool = False,
     ) -> None:
         table = bins.table()
         self.volume = volume
@@ -78,7 +87,8 @@ class Chain:
         self.bins = bins
         self.rng = rng
         self.counts = count_pairs(volume, bins, table)
-        self.stencil = make_stencil(table, len(bins.r), lattice)
+        self.mirrors = make_mirrors(self.voxels, table, len(bins.r), lattice, every_axis=every_axis)
+        self.stencil = self.mirrors.stencils[0]
         self.pool = make_pool(len(bins.r))
 
     def frame(self, stage: str) -> Frame:
@@ -91,27 +101,22 @@ class Chain:
         The moves do not depend on how a stage is divided among calls.
         """
         return _advance(
-            self.voxels, self.counts, self.stencil, self.pool, stage, tally, pools, _NO_RECORD,
-            self.rng,
-        )  # fmt: skip
+            self.mirrors, self.counts, self.pool, stage, tally, pools, _NO_RECORD, self.rng
+        )
 
     def energy_changes(self, count: int, *, surface_only: bool) -> FloatArray:
         """What ``count`` trial moves would each do to the energy. None of them is made."""
         changes = np.zeros(count)
         stage = Stage(0.0, surface_only, count, count, -1.0, 0.02)
         tally = np.zeros(4, np.int64)
-        _advance(
-            self.voxels, self.counts, self.stencil, self.pool, stage, tally, count, changes,
-            self.rng,
-        )  # fmt: skip
+        _advance(self.mirrors, self.counts, self.pool, stage, tally, count, changes, self.rng)
         return changes
 
 
 @vector_kernel
 def _advance(
-    volume: Array,
+    mirrors: Mirrors,
     counts: Counts,
-    stencil: Stencil,
     pool: SitePool,
     stage: Stage,
     tally: IntArray,
@@ -119,6 +124,7 @@ def _advance(
     record: FloatArray,
     rng: np.random.Generator,
 ) -> bool:
+    volume, stencil, axes = mirrors.volumes[0], mirrors.stencils[0], len(mirrors.matrices)
     pairs, scale, goal = counts
     sites, around = pool
     pattern_of_line, patterns = stencil.pattern_of_line, stencil.patterns
@@ -133,10 +139,13 @@ def _advance(
     energy = update_residual(pairs, scale, goal, residual)
 
     for _ in range(pools):
-        size = fill_pool(volume, stencil, pool, wanted, stage.surface_only, rng)
+        axis = int(rng.random() * axes) if axes > 1 else 0
+        image, matrix = mirrors.volumes[axis], mirrors.matrices[axis]
+        size = fill_pool(image, mirrors.stencils[axis], pool, wanted, stage.surface_only, rng)
         black = white = 0
         for site in range(size):
-            plane, row, column = sites[site, 0], sites[site, 1], sites[site, 2]
+            plane, row, column = reflect(matrix, sites[site], volume.shape)
+            sites[site, 0], sites[site, 1], sites[site, 2] = plane, row, column
             exposed[site] = on_surface(volume, neighbours, plane, row, column)
             if volume[plane, row, column]:
                 by_phase[1, black] = site
@@ -174,6 +183,8 @@ def _advance(
             ):  # fmt: skip
                 continue
             move(volume, pairs, stencil, pool, size, source, destination)
+            copy_site(mirrors, sites[source])
+            copy_site(mirrors, sites[destination])
             by_phase[1, i], by_phase[0, j] = destination, source
             tally[ACCEPTED] += 1
             tally[ACCEPTED_ON_SURFACE] += both_exposed

@@ -35,7 +35,10 @@ def anneal_classic(
         volume = random_volume(settings.shape, target.volume_fraction, rng)
     else:
         volume = np.array(initial, bool, order="C")
-    chain = Chain(volume, sampler_bins(target, settings), settings.lattice, rng)
+    # Orthogonal sampling matches each axis on its own, which keeps streaks out by itself.
+    every_axis = settings.method == Method.LATTICE_POINT
+    bins = sampler_bins(target, settings)
+    chain = Chain(volume, bins, settings.lattice, rng, every_axis=every_axis)
     frame = chain.frame("Starting")
     yield frame
     if frame.energy > settings.threshold and (volume.all() or not volume.any()):
