@@ -35,7 +35,7 @@ def make_mirrors(
     voxels: Array, table: IntArray, bin_count: int, lattice: Lattice, *, every_axis: bool
 ) -> Mirrors:
     """The 3D ``voxels`` with their stencil, and with ``every_axis`` their mirror images too."""
-    matrices = [np.eye(3, dtype=np.int64)]
+    matrices: list[IntArray] = [np.eye(3, dtype=np.int64)]
     volumes, stencils = [voxels], [make_stencil(table, bin_count, lattice)]
     for matrix in _reflections(voxels.shape, lattice) if every_axis else ():
         bins = _mirrored(table.reshape(voxels.shape), matrix)
@@ -52,7 +52,8 @@ def _reflections(shape: Shape, lattice: Lattice) -> list[IntArray]:
     """Symmetries of the lattice that exchange the last axis with another."""
     shortest = max(min(max(shape), LANES) / _TOO_SHORT, 2)
     orders = {0: [2, 1, 0], 1: [0, 2, 1]}
-    found = [np.eye(3, dtype=np.int64)[orders[axis]] for axis in orders if shape[axis] >= shortest]
+    unit = np.eye(3, dtype=np.int64)
+    found: list[IntArray] = [unit[orders[axis]] for axis in orders if shape[axis] >= shortest]
     # The triangular lattice's third axis closes on itself in one turn only if the sides are equal.
     if lattice == Lattice.TRIANGULAR and shape[1] == shape[2]:
         found.append(np.array([[1, 0, 0], [0, 1, 1], [0, 0, -1]], np.int64))
