@@ -2,6 +2,7 @@ import os
 import subprocess
 import sys
 import threading
+from contextlib import contextmanager
 from dataclasses import replace
 
 import numpy as np
@@ -18,6 +19,7 @@ from annealith.project.running import run_project
 from annealith.properties.results import PropertyRequest
 from annealith.support.errors import InputError
 from annealith.support.jobs import finish
+from annealith.support.memory import free_bytes
 
 PROJECT = replace(
     from_preset("sandstone"), reach=8, settings=Settings(shape=(32, 32), seed=7, threshold=1e-6)
@@ -91,11 +93,17 @@ import asyncio, sys
 from distributed import Worker
 async def serve():
     options = {"host": "127.0.0.1", "dashboard": False, "dashboard_address": "127.0.0.1:0"}
+    options["memory_limit"] = "2GB" if sys.argv[3] == "is limited" else 0
     async with Worker(sys.argv[1], nthreads=1, local_directory=sys.argv[2], **options) as worker:
         await worker.finished()
 if sys.argv[3] == "stalls":
     from annealith.batch.members import MemberTask
     MemberTask.__call__ = lambda _: (print("working", flush=True), input())
+if sys.argv[3] == "lacks it":
+    sys.modules["annealith"] = None
+if sys.argv[3] == "is older":
+    import annealith
+    annealith.__version__ = "0.0.1"
 asyncio.run(serve())
 """
 
@@ -109,23 +117,37 @@ def cluster():
         yield started
 
 
-def test_a_cluster_gives_the_local_volumes_though_a_worker_is_killed(cluster, local, tmp_path):
-    def start_worker(manner):
+@pytest.fixture
+def worker(cluster, tmp_path):
+    """Starts a worker process of this test's own cluster, for the length of a with block."""
+
+    @contextmanager
+    def start(manner, *, joined=False):
         command = [sys.executable, "-c", WORKER, cluster.scheduler_address, tmp_path, manner]
         pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
-        return subprocess.Popen(command, env=os.environ | {"ANNEALITH_THREADS": "1"}, **pipes)
+        with subprocess.Popen(
+            command, env=os.environ | {"ANNEALITH_THREADS": "1"}, **pipes
+        ) as process:
+            try:
+                if joined:
+                    cluster.wait_for_workers(1, timeout=60)
+                yield process
+            finally:
+                process.kill()
 
+    return start
+
+
+def test_a_cluster_gives_the_local_volumes_though_a_worker_is_killed(
+    cluster, worker, local, tmp_path
+):
     executor = DaskExecutor(cluster.scheduler_address)
     job = run_batch(ensemble(PROJECT, 3), executor=executor, folder=tmp_path / "members")
     next(progress for progress in job if "Waiting for a worker" in progress.stage)
-    with start_worker("stalls") as doomed:
+    with worker("stalls") as doomed:
         assert doomed.stdout.readline().strip() == b"working"
-        doomed.kill()
-    with start_worker("works") as survivor:
-        try:
-            members = finish(job)
-        finally:
-            survivor.kill()
+    with worker("works"):
+        members = finish(job)
     assert_same_volumes(members, local)
     assert [member.result.energy for member in members] == [m.result.energy for m in local]
     assert len(list((tmp_path / "members").iterdir())) == 3
@@ -140,3 +162,37 @@ def test_a_lost_or_absent_scheduler_is_said_plainly(cluster):
         list(events)
     with pytest.raises(InputError, match="No Dask scheduler answers"):
         list(DaskExecutor(address, connect_seconds=0.2).run({"only": list}))
+
+
+@pytest.mark.parametrize(
+    ("manner", "before", "later"),
+    [
+        ("lacks it", "has no working Annealith", "lacks Annealith"),
+        ("is older", "has Annealith 0.0.1, but each", "has Annealith 0.0.1, but this"),
+    ],
+)
+def test_a_worker_without_this_version_is_named_whenever_it_joins(
+    cluster, worker, manner, before, later
+):
+    executor = DaskExecutor(cluster.scheduler_address)
+    early = run_batch(ensemble(PROJECT, 1), executor=executor)
+    next(progress for progress in early if "Waiting for a worker" in progress.stage)
+    with worker(manner, joined=True) as process:
+        with pytest.raises(InputError, match=later):
+            finish(early)
+        assert process.poll() is None
+        submitted = cluster.scheduler.n_tasks
+        with pytest.raises(InputError, match=f"worker at tcp://127.0.0.1:.* {before}"):
+            finish(run_batch(ensemble(PROJECT, 1), executor=executor))
+        assert cluster.scheduler.n_tasks == submitted > 0
+
+
+def test_a_member_beyond_its_workers_memory_limit_is_refused(cluster, worker, local):
+    executor = DaskExecutor(cluster.scheduler_address)
+    large = replace(PROJECT, settings=replace(PROJECT.settings, shape=(460, 460, 460)))
+    if free_bytes() < 3e9:
+        pytest.skip("the machine itself would refuse this box")
+    with worker("is limited", joined=True):
+        with pytest.raises(InputError, match=r"needs about 1\.9 GB .* --memory-limit"):
+            finish(run_batch(ensemble(large, 1), executor=executor))
+        assert_same_volumes(finish(run_batch(ensemble(PROJECT, 1), executor=executor)), local[:1])

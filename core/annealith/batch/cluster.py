@@ -1,16 +1,21 @@
 """Running a batch's members on a Dask cluster."""
 
+import pickle
+import pkgutil
 import warnings
 from collections.abc import Generator, Mapping
 from concurrent.futures import CancelledError
-from contextlib import suppress
+from contextlib import AbstractContextManager, nullcontext, suppress
+from dataclasses import dataclass
 from queue import Empty, SimpleQueue
 from typing import Any
+from uuid import uuid4
 
 from annealith import __version__
 from annealith.batch.executors import Finished, Task
 from annealith.support.errors import InputError
 from annealith.support.jobs import Progress, finish
+from annealith.support.memory import process_limit
 
 _POLL_SECONDS = 0.2
 
@@ -18,7 +23,8 @@ _POLL_SECONDS = 0.2
 class DaskExecutor:
     """Runs a batch's members on the workers of a Dask cluster.
 
-    Each worker needs this version of Annealith. A task whose worker is lost runs again on another.
+    Each worker needs this version of Annealith, which is checked before any task is sent. A task
+    that exceeds its worker's memory limit is refused, and one whose worker is lost runs again.
     Dask runs whatever code its peers send, so use only a cluster that you trust.
 
     Parameters
@@ -41,13 +47,16 @@ class DaskExecutor:
             return
         yield Progress("Connecting")
         with self._connect() as client:
+            self._check_workers(client)
             ended: SimpleQueue[Any] = SimpleQueue()
             waiting = {}
             for key, task in tasks.items():
                 # Inputs travel inside the task: data scattered to a worker would die with it.
                 with warnings.catch_warnings():
                     warnings.filterwarnings("ignore", "Sending large graph")
-                    future = client.submit(_run_task, task, __version__, pure=False)
+                    future = client.submit(
+                        pickle.loads, _sealed(task), key=f"annealith-{uuid4().hex}"
+                    )
                 waiting[future] = key
                 future.add_done_callback(ended.put)
             while waiting:
@@ -82,6 +91,21 @@ class DaskExecutor:
             raise InputError(f"No Dask scheduler answers at {self.address}.") from error
         return client
 
+    def _check_workers(self, client: Any) -> None:
+        """Ask each worker for its version, by a function that it has without Annealith."""
+        try:
+            found = client.run(pkgutil.resolve_name, "annealith:__version__", on_error="return")
+        except OSError as error:
+            raise self._lost() from error
+        for worker, version in sorted(found.items()):
+            if isinstance(version, OSError):  # it has just left
+                continue
+            if version != __version__:
+                has = f"Annealith {version}" if isinstance(version, str) else "no working Annealith"
+                raise InputError(
+                    f"The worker at {worker} has {has}, but each worker needs {__version__}."
+                )
+
     def _state(self, client: Any) -> str:
         if client.status == "running":
             with suppress(OSError):
@@ -106,7 +130,43 @@ class DaskExecutor:
         return InputError(f"The scheduler at {self.address} was lost before the batch ended.")
 
 
-def _run_task(task: Task, version: str) -> Any:
+@dataclass(frozen=True)
+class _Call:
+    """Unpickling this runs the pickled ``task``, and gives its result."""
+
+    task: bytes
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _run_task, (self.task, __version__)
+
+
+def _sealed(task: Task) -> bytes:
+    """A task as bytes for ``pickle.loads``.
+
+    A worker or scheduler that cannot unpickle what Dask sends it dies, and the client is not told
+    why. Unpickling inside the task makes that an ordinary error, also on a worker that joins late.
+    """
+    import cloudpickle
+
+    return pickle.dumps(_Call(cloudpickle.dumps(task)))
+
+
+def _run_task(task: bytes, version: str) -> Any:
     if version != __version__:
         raise InputError(f"A worker has Annealith {__version__}, but this is {version}.")
-    return finish(task())
+    with _worker_limit():
+        return finish(pickle.loads(task)())
+
+
+def _worker_limit() -> AbstractContextManager[None]:
+    """The memory at which Dask would end this worker, which the system knows nothing of."""
+    from distributed import get_worker
+
+    manager = get_worker().memory_manager
+    if not manager.memory_limit:
+        return nullcontext()
+    import dask.config
+
+    share = dask.config.get("distributed.worker.memory.terminate") or 1
+    name = "a Dask worker's limit, which dask worker --memory-limit sets"
+    return process_limit(int(share * manager.memory_limit), name)
