@@ -23,7 +23,7 @@ ADVICE = "Mend docs/reference/json_keys.toml, and run: python docs/make_referenc
 def test_every_command_with_json_output_has_its_keys_listed():
     printing = {name for name in COMMANDS if "--json" in parser_of(name)._option_string_actions}
     assert printing == set(json_keys()), ADVICE
-    # The self-test needs a display, and is run with the window's tests.
+    # The self-test's keys are checked where it is run, in tests/packaging.
     assert printing == {*RUNS, "self-test"}
 
 

@@ -5,6 +5,8 @@ import sys
 
 import pytest
 
+from reference.commands import json_keys
+
 SPOILED = """
 import sys
 from annealith_app.cli.main import main
@@ -40,6 +42,7 @@ def test_the_self_test_passes_and_leaves_the_users_folder_alone(tmp_path):
     assert report["renderer"] and report["versions"]["numba"]
     assert report["kernels"]["compiled"] + report["kernels"]["loaded"] > 0
     assert list(tmp_path.iterdir()) == []
+    assert set(report) == set(", ".join(json_keys()["self-test"]).split(", "))
 
 
 @pytest.mark.parametrize(
