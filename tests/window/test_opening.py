@@ -7,8 +7,7 @@ from PySide6.QtWidgets import QApplication
 
 from annealith.image.settings import RawLayout
 from annealith.target.tables import TableOption, TableOptions
-from annealith_app.window import table_dialog
-from annealith_app.window.image import raw_dialog
+from annealith_app.window import raw_dialog, table_dialog
 from annealith_app.window.recent import MOST_ENTRIES, RecentFiles
 from annealith_app.window.steps import Step
 

@@ -7,12 +7,13 @@ from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QWidget
 
 from annealith.image.formats.kinds import IMAGE_SUFFIXES, RAW_SUFFIXES
-from annealith.image.settings import Phase, RawLayout
+from annealith.image.formats.stored import AmbiguousArray
+from annealith.image.settings import Phase
 from annealith.project.specimen import Specimen
 from annealith_app.window.common import dialogs
 from annealith_app.window.common.worker import Worker
 from annealith_app.window.document import Document
-from annealith_app.window.opening import needs_layout
+from annealith_app.window.file_questions import FileQuestion, FileRequest, ask_user, first_request
 from annealith_app.window.steps import Step
 
 _PHASES = {"Bright": Phase.BRIGHT, "Dark": Phase.DARK}
@@ -26,8 +27,9 @@ class VolumeAdder(QObject):
         super().__init__(window)
         self._window = window
         self._document = document
+        self._phase = Phase.BRIGHT
         self._reader = Worker(self)
-        self._reader.succeeded.connect(self._add)
+        self._reader.succeeded.connect(self._take)
         self._reader.failed.connect(document.failed)
         document.replaced.connect(self._reader.cancel)
 
@@ -40,17 +42,23 @@ class VolumeAdder(QObject):
             self._read(paths[0])
 
     def _read(self, path: Path) -> None:
-        raw = None
-        if needs_layout(path):
-            from annealith_app.window.image import raw_dialog
-
-            if (raw := raw_dialog.ask_raw_layout(self._window, path)) is None:
-                return
+        if (request := first_request(self._window, [path])) is None:
+            return
         question = f"Which phase of {path.name} is the phase of interest?"
         detail = "In a volume that Annealith saved, it is the bright one."
         if phase := dialogs.ask(self._window, question, detail, list(_PHASES)):
-            self._document.informed.emit(f"Opening {path.name}…")
-            self._reader.start(partial(_open, path, raw, _PHASES[phase]))
+            self._phase = _PHASES[phase]
+            self._take(request)
+
+    def _take(self, step: FileRequest | FileQuestion | Specimen | None) -> None:
+        if isinstance(step, FileRequest):
+            self._document.informed.emit(f"Opening {step.paths[0].name}…")
+            self._reader.start(partial(_open, step, self._phase))
+        elif isinstance(step, FileQuestion):
+            self._document.informed.emit("")
+            self._take(ask_user(self._window, step))
+        elif step is not None:
+            self._add(step)
 
     def _add(self, specimen: Specimen) -> None:
         document = self._document
@@ -59,7 +67,13 @@ class VolumeAdder(QObject):
         document.step_requested.emit(Step.INSPECT)
 
 
-def _open(path: Path, raw: RawLayout | None, phase: Phase) -> Specimen:
-    from annealith.project.tomograms import open_specimen
+def _open(request: FileRequest, phase: Phase) -> Specimen | FileQuestion:
+    from annealith.image.reading import read_image
+    from annealith.project.tomograms import as_specimen, segment_volume
 
-    return open_specimen(path, raw=raw, phase=phase)
+    try:
+        image = read_image(request.paths[0], one_colour_ok=True, **request.reading_options)
+    except AmbiguousArray as cause:
+        return FileQuestion(request, cause)
+    specimen = as_specimen(segment_volume(image, phase=phase))
+    return FileQuestion(request, image, specimen) if image.aspect else specimen

@@ -1,6 +1,5 @@
 """Every way of bringing work into the window: dialogs, drops, the clipboard and examples."""
 
-import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -12,14 +11,20 @@ from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QApplication, QWidget
 
 from annealith.image.formats.kinds import IMAGE_SUFFIXES, RAW_SUFFIXES
-from annealith.image.settings import RawLayout
-from annealith.project.opening import from_micrographs, open_files
+from annealith.project.opening import from_micrographs
 from annealith.project.project import SUFFIX, Project
 from annealith.support.errors import InputError
-from annealith.target.tables import TABLE_SUFFIXES, AmbiguousTable, TableOptions
+from annealith.target.tables import TABLE_SUFFIXES
 from annealith_app.window.common import dialogs
 from annealith_app.window.common.worker import Worker
 from annealith_app.window.document import Document, project_file
+from annealith_app.window.file_questions import (
+    FileQuestion,
+    FileRequest,
+    ask_user,
+    first_request,
+    read_request,
+)
 from annealith_app.window.project_state import inputs_differ
 from annealith_app.window.recent import entry_title
 from annealith_app.window.saving import PROJECT_FILTER, Saver
@@ -49,13 +54,6 @@ class _Opened:
     is_example: bool = False
 
 
-@dataclass(frozen=True)
-class _Unclear:
-    path: Path
-    question: AmbiguousTable
-    options: TableOptions
-
-
 class Opener(QObject):
     """Reads on a thread, and touches the present work only when the new one is whole."""
 
@@ -79,15 +77,8 @@ class Opener(QObject):
             self.open([folder])
 
     def open(self, paths: Sequence[Path]) -> None:
-        if not paths:
-            return
-        raw = None
-        if undescribed := [path for path in paths if needs_layout(path)]:
-            from annealith_app.window.image import raw_dialog
-
-            if (raw := raw_dialog.ask_raw_layout(self._window, undescribed[0])) is None:
-                return
-        self._start(entry_title(paths), partial(_read_files, paths, raw, TableOptions()))
+        if paths and (request := first_request(self._window, paths)):
+            self._request(request)
 
     def paste(self) -> None:
         if not self.take(QApplication.clipboard().mimeData()):
@@ -110,27 +101,28 @@ class Opener(QObject):
         self.worker.cancel()
         self._read(_Opened(Project()))
 
-    def _start(self, what: str, read: Callable[[], _Opened | _Unclear]) -> None:
+    def _request(self, request: FileRequest) -> None:
+        self._start(entry_title(request.paths), partial(_read_files, request))
+
+    def _start(self, what: str, read: Callable[[], _Opened | FileQuestion]) -> None:
         self._document.informed.emit(f"Opening {what}…")
         self.worker.start(read)
 
-    def _read(self, outcome: _Opened | _Unclear) -> None:
+    def _read(self, outcome: _Opened | FileQuestion) -> None:
         self._document.informed.emit("")
-        if isinstance(outcome, _Unclear):
+        if isinstance(outcome, FileQuestion):
             self._clarify(outcome)
         elif outcome.is_example and self._shows_untouched_example():
             self._load(outcome)
         else:
             self._saver.when_safe(partial(self._load, outcome))
 
-    def _clarify(self, table: _Unclear) -> None:
-        from annealith_app.window import table_dialog
-
-        options = table_dialog.ask_table_options(
-            self._window, table.path, table.question, table.options
-        )
-        if options is not None:
-            self._start(table.path.name, partial(_read_files, [table.path], None, options))
+    def _clarify(self, question: FileQuestion) -> None:
+        answer = ask_user(self._window, question)
+        if isinstance(answer, FileRequest):
+            self._request(answer)
+        elif answer is not None:
+            self._read(_Opened(answer, question.request.paths))
 
     def _shows_untouched_example(self) -> bool:
         """Whether all that is open is an example and its run, which one click brings back."""
@@ -164,18 +156,9 @@ def _local_files(contents: QMimeData) -> list[Path]:
     return [Path(url.toLocalFile()) for url in contents.urls() if url.isLocalFile()]
 
 
-def needs_layout(path: Path) -> bool:
-    is_raw = path.suffix.lower() in RAW_SUFFIXES and os.path.isfile(path)  # noqa: PTH113
-    return is_raw and not path.with_suffix(".mhd").is_file()
-
-
-def _read_files(
-    paths: Sequence[Path], raw: RawLayout | None, options: TableOptions
-) -> _Opened | _Unclear:
-    try:
-        return _Opened(open_files(paths, raw=raw, table=options), paths)
-    except AmbiguousTable as question:
-        return _Unclear(paths[0], question, options)
+def _read_files(request: FileRequest) -> _Opened | FileQuestion:
+    read = read_request(request)
+    return read if isinstance(read, FileQuestion) else _Opened(read, request.paths)
 
 
 def _read_picture(picture: QImage) -> _Opened:

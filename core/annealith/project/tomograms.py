@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from annealith.image.micrograph import Micrograph
 from annealith.image.segmented import Segmentation
 from annealith.image.settings import RawLayout, SegmentationSettings
 from annealith.project.analysis import Analysis
@@ -63,13 +64,19 @@ def read_volume(
     **settings: Any,
 ) -> Segmentation:
     """``open_specimen``'s segmentation, whose notes say what was decided."""
-    from annealith.image.levels import find_labels
     from annealith.image.reading import read_image
-    from annealith.image.segmentation import segment
 
     image = read_image(
         path, raw=raw, one_colour_ok=True, array=array, resample=resample, voxel_depth=voxel_depth
     )
+    return segment_volume(image, **settings)
+
+
+def segment_volume(image: Micrograph, **settings: Any) -> Segmentation:
+    """Split a volume that has been read, by fields of SegmentationSettings."""
+    from annealith.image.levels import find_labels
+    from annealith.image.segmentation import segment
+
     # A volume that is already segmented is meant whole, even if its phase is round.
     settings.setdefault("auto_exclude", not find_labels(image.pixels, image.valid))
     return segment(image, SegmentationSettings(**settings))

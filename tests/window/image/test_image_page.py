@@ -13,8 +13,8 @@ from annealith.project.project import Project
 from annealith.structure.planes import Plane, Symmetry
 from annealith.validation.advice import Concern
 from annealith_app.window.image.page import ImagePage
-from annealith_app.window.image.raw_dialog import ask_raw_layout
 from annealith_app.window.image.tools import Tool
+from annealith_app.window.raw_dialog import ask_raw_layout
 
 LEFT = Qt.MouseButton.LeftButton
 

@@ -2,16 +2,23 @@
 
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 
 from PySide6.QtWidgets import QComboBox
 
 from annealith.image.formats.kinds import IMAGE_SUFFIXES
 from annealith.image.micrograph import Micrograph
+from annealith.project.project import Project
 from annealith.structure.planes import Plane, Symmetry
 from annealith_app.window.common import dialogs
 from annealith_app.window.common.widgets import Label, Role, Section, button, plain_tooltip, row
 from annealith_app.window.common.worker import Worker
+from annealith_app.window.file_questions import (
+    FileQuestion,
+    FileRequest,
+    ask_user,
+    first_request,
+    read_request,
+)
 from annealith_app.window.image.editor import ImageEditor
 
 _SYMMETRIES = {
@@ -27,12 +34,6 @@ def _narrow_box() -> QComboBox:
     box = QComboBox(minimumContentsLength=12)
     box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
     return box
-
-
-def _read(paths: list[Path]) -> tuple[Micrograph, ...]:
-    from annealith.image.reading import read_images
-
-    return read_images(paths)
 
 
 class SectionChooser(Section):
@@ -59,7 +60,7 @@ class SectionChooser(Section):
         self.more.clicked.connect(self._choose_files)
         self.remove.clicked.connect(self._remove)
         self.share.clicked.connect(self._share)
-        self._reader.succeeded.connect(self._append)
+        self._reader.succeeded.connect(self._take)
         self._reader.failed.connect(editor.document.failed)
         editor.document.replaced.connect(self._reader.cancel)
         editor.changed.connect(self._refresh)
@@ -78,7 +79,17 @@ class SectionChooser(Section):
     def _choose_files(self) -> None:
         patterns = " ".join(f"*{suffix}" for suffix in IMAGE_SUFFIXES)
         if paths := dialogs.open_files(self, "Add sections", [f"Images ({patterns})"]):
-            self._reader.start(partial(_read, paths))
+            self._take(first_request(self, paths))
+
+    def _take(self, step: FileRequest | FileQuestion | Project | None) -> None:
+        if isinstance(step, FileRequest):
+            self._reader.start(partial(read_request, step))
+        elif isinstance(step, FileQuestion):
+            self._take(ask_user(self, step))
+        elif step is not None and step.micrographs:
+            self._append(step.micrographs)
+        elif step is not None:
+            self._editor.document.failed.emit(f"{step.name} holds no picture to add.")
 
     def _append(self, added: tuple[Micrograph, ...]) -> None:
         project = self._editor.document.project

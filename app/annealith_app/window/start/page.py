@@ -105,7 +105,7 @@ class StartPage(QScrollArea):
         inside = QVBoxLayout(zone)
         inside.setContentsMargins(18, 24, 18, 22)
         inside.setSpacing(12)
-        kinds = "TIFF, PNG, JPEG and BMP images, stacks, raw volumes, S2 tables and projects"
+        kinds = "Pictures, stacks, DICOM, HDF5, MATLAB and other volumes, S2 tables and projects"
         for label in (
             Label("Drop a micrograph or tomogram here", Role.FIGURE),
             Label(kinds, Role.MUTED),
