@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterable
 from fnmatch import fnmatch
-from importlib import metadata
 from pathlib import Path
 from typing import Any
 
@@ -71,14 +70,7 @@ def data_files() -> list[tuple[str, str]]:
         if file.is_file() and file.suffix not in (".py", ".pyc")
     ]
     stub = core / "annealith" / "__init__.pyi"  # lazy_loader reads the public names from it.
-    return [*shipped, (str(stub), "annealith"), (str(ROOT / "LICENSE"), "."), *_pydicom_files()]
-
-
-def _pydicom_files() -> list[tuple[str, str]]:
-    """What pydicom reads as it is imported: its version, and the list of its sample files."""
-    files = metadata.files("pydicom") or []
-    needed = (file for file in files if file.name in ("METADATA", "urls.json"))
-    return [(str(file.locate()), str(file.parent)) for file in needed]
+    return [*shipped, (str(stub), "annealith"), (str(ROOT / "LICENSE"), ".")]
 
 
 def wanted(entries: Iterable[Entry]) -> list[Entry]:

@@ -1,9 +1,11 @@
 import gzip
+import tracemalloc
 import zlib
 
 import numpy as np
 import pytest
 import SimpleITK as sitk
+import tifffile
 
 from annealith import InputError, read_image
 
@@ -47,6 +49,13 @@ def test_a_file_for_each_plane(tmp_path, volume):
     assert_reads_as_itk(header(tmp_path, "\n".join(["LIST", *names[::-1]])), volume[::-1])
 
 
+def test_a_header_for_a_tiff_stack(tmp_path, volume):
+    tifffile.imwrite(tmp_path / "a.tif", volume, compression="lzw")
+    assert np.array_equal(read_image(header(tmp_path, "a.tif")).pixels, volume)
+    with pytest.raises(InputError, match=r"is 9x12x16, but a\.mhd says 8x12x16"):
+        read_image(header(tmp_path, "a.tif", sides="16 12 8"))
+
+
 def test_numbers_as_text(tmp_path, volume):
     np.savetxt(tmp_path / "a.txt", volume.reshape(9, -1), fmt="%d")
     assert_reads_as_itk(header(tmp_path, "a.txt", BinaryData=False), volume)
@@ -82,8 +91,6 @@ def test_a_header_cannot_reach_outside_its_folder(tmp_path, volume):
 
 
 def test_no_more_is_unpacked_than_the_header_states(tmp_path, volume):
-    import tracemalloc
-
     (tmp_path / "a.zraw").write_bytes(zlib.compress(volume.tobytes() + bytes(30_000_000), 1))
     path = header(tmp_path, "a.zraw", CompressedData=True)
     read_image(path)

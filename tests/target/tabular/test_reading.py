@@ -1,5 +1,6 @@
 import csv
 import io
+import re
 import zipfile
 
 import numpy as np
@@ -310,8 +311,20 @@ def test_formulas_without_values_are_named_as_the_cause(read):
     formulas = [(r, f"=0.04+0.16*EXP(-A{r + 2:.0f}/3)") for r in R]
     with pytest.raises(InputError, match="formulas without stored values, from line 2"):
         read(workbook(curve=[("r", "S2"), *formulas]), "curve.xlsx")
+    zeros = io.BytesIO()  # as XlsxWriter stores them
+    with (
+        zipfile.ZipFile(io.BytesIO(workbook(curve=[("r", "S2"), *formulas]))) as source,
+        zipfile.ZipFile(zeros, "w") as copy,
+    ):
+        for name in source.namelist():
+            copy.writestr(name, re.sub(rb"<v ?/>|<v></v>", b"<v>0</v>", source.read(name)))
+        assert b"</f><v>0</v>" in copy.read("xl/worksheets/sheet1.xml")
+    with pytest.raises(InputError, match="formulas without stored values"):
+        read(zeros.getvalue(), "curve.xlsx")
     beside = [(r, s2, "=B2*2") for r, s2 in zip(R, S2, strict=True)]
-    assert_is_the_curve(read(workbook(curve=[("r", "S2", "twice"), *beside]), "curve.xlsx"))
+    table = read(workbook(curve=[("r", "S2", "twice"), *beside]), "curve.xlsx")
+    assert_is_the_curve(table)
+    assert "they were left out" in table.notes[0]
 
 
 @pytest.mark.parametrize("mark", [b"", b"\xef\xbb\xbf"])

@@ -134,6 +134,8 @@ def _data_names(header: _Header, name: str, planes: int) -> list[str]:
 
 def _read_part(header: _Header, path: Path, shape: Shape, dtype: np.dtype) -> Array:
     stated = int(header.fields.get("HeaderSize", 0))
+    if path.suffix.lower() in (".tif", ".tiff") and not stated:
+        return _read_tiff(header, path, shape)
     offset = stated if stated > 0 else header.end if path == header.path else 0
     size, needed = path.stat().st_size, math.prod(shape) * dtype.itemsize
     if not header.flag("BinaryData", default=True) and size != offset + needed:
@@ -151,3 +153,16 @@ def _read_part(header: _Header, path: Path, shape: Shape, dtype: np.dtype) -> Ar
             f"{dtype.name} need {offset + needed:,}."
         )
     return read_block(path, offset, shape, dtype)
+
+
+def _read_tiff(header: _Header, path: Path, shape: Shape) -> Array:
+    """Digital rock programs let a header give the voxel size of a TIFF stack."""
+    import tifffile
+
+    with tifffile.TiffFile(path, is_ome=False) as tiff:
+        if (stack := tiff.series[0]).size != math.prod(shape):
+            raise InputError(
+                f"{path.name} is {shape_text(stack.shape)}, "
+                f"but {header.path.name} says {shape_text(shape)}."
+            )
+        return stack.asarray().reshape(shape)

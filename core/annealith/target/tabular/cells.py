@@ -210,17 +210,29 @@ def _xlsx_sheets(content: bytes, name: str) -> Sheets:
         if sheet.sheet_state == "visible":
             sheet.reset_dimensions()  # many programs state them wrongly
             written.reset_dimensions()
-            yield sheet.title, map(_stored_values, sheet.iter_rows(), written.iter_rows())
+            yield sheet.title, _stored_values(sheet, written)
 
 
-def _stored_values(cells: Iterable[Any], written: Iterable[Any]) -> list[object]:
-    """A formula that gives an empty text is stored as one; one never worked out has no type."""
-    return [
-        UNSTORED
-        if source.data_type == "f" and cell.value is None and cell.data_type == "n"
-        else cell.value
-        for cell, source in zip(cells, written, strict=True)
-    ]
+def _stored_values(sheet: Any, written: Any) -> Iterator[list[object]]:
+    """The rows, with a mark for each formula that was never worked out.
+
+    Such a formula has no value and no type, or its writer has stored 0 for every one.
+    """
+
+    def pairs() -> Iterator[Iterator[tuple[Any, bool]]]:
+        for cells, sources in zip(sheet.iter_rows(), written.iter_rows(), strict=True):
+            yield zip(cells, (source.data_type == "f" for source in sources), strict=True)
+
+    sample = islice(pairs(), _SAMPLED_LINES)
+    results = [cell.value for row in sample for cell, is_formula in row if is_formula]
+    blanks = (None, 0) if len(results) > 2 and set(results) == {0} else (None,)
+    for row in pairs():
+        yield [
+            UNSTORED
+            if is_formula and cell.data_type == "n" and cell.value in blanks
+            else cell.value
+            for cell, is_formula in row
+        ]
 
 
 def _xls_sheets(content: bytes, name: str) -> Sheets:

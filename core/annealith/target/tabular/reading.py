@@ -70,17 +70,20 @@ def _which_sheet(problem: str, titles: list[str]) -> AmbiguousTable:
 
 
 def _interpret_sheet(rows: list[Row], name: str, options: TableOptions) -> Table:
-    """As ``_interpret``, but blame formulas without values if the sheet fails and has them."""
-    try:
+    """As ``_interpret``, but tell of formulas without values, and blame them for a failure."""
+    line = next((row.line for row in rows if UNSTORED in row.cells), None)
+    if line is None:
         return _interpret(rows, name, options)
+    problem = f"{name} has formulas without stored values, from line {line}"
+    try:
+        table = _interpret(rows, name, options)
+    except AmbiguousTable:
+        raise
     except InputError as error:
-        line = next((row.line for row in rows if UNSTORED in row.cells), None)
-        if line is None or isinstance(error, AmbiguousTable):
-            raise
         raise InputError(
-            f"{name} has formulas without stored values, from line {line}; open it in Excel or "
-            "LibreOffice and save it, so that they are worked out."
+            f"{problem}; open it in Excel or LibreOffice and save it, so that they are worked out."
         ) from error
+    return replace(table, notes=(f"{problem}; they were left out.", *table.notes))
 
 
 def _interpret(rows: list[Row], name: str, options: TableOptions) -> Table:
