@@ -307,6 +307,9 @@ def test_two_specimens_share_a_camera_and_a_table(qtbot, document, seeds, visit,
     click(tab.copy)
     assert "Diffusivity\tD_eff/D0\t0.1667\t0.3333\t2" in QGuiApplication.clipboard().text()
     assert [each.properties is not None for each in document.project.specimens] == [1, 1, 0]
+    seeds.chooser.setCurrentIndex(1)
+    seeds.chooser.setCurrentIndex(2)
+    assert second.specimen is document.specimen
     for gone in document.project.specimens[:2]:
         document.set_project(document.project.without_specimen(gone))
     settle()

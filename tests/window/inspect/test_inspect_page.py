@@ -1,57 +1,24 @@
-"""The Inspect and Export pages, with real clicks and real OpenGL."""
+"""The Inspect page, with real clicks and real OpenGL."""
 
-from dataclasses import replace
 from itertools import product
 
 import numpy as np
 import pytest
-import tifffile
 from PIL import Image
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QColor, QImage
 
-from annealith.annealing.progress import StopReason
-from annealith.annealing.settings import Method, Settings
 from annealith.export.pictures import PHASE_COLOUR
-from annealith.image.micrograph import Micrograph
-from annealith.project.project import Project
-from annealith.reconstruction.result import Reconstruction
 from annealith.structure.lattice import Lattice
 from annealith.support.jobs import finish
-from annealith_app.window.export.page import ExportPage
 from annealith_app.window.inspect.page import InspectPage
 from annealith_app.window.views import display_volume
 from annealith_app.window.views.camera import Camera
 from annealith_app.window.views.gl.probe import require_opengl
 from annealith_app.window.views.slice_view import SliceView
+from window.balls import LARGE_BALL, SHAPE, SMALL_BALL, balls, result_of, rock_project
 
 LEFT = Qt.MouseButton.LeftButton
-SHAPE = (20, 30, 40)
-LARGE_BALL, SMALL_BALL = (30, 8, 13), (7, 22, 5)
-
-
-def balls():
-    """Two balls in unlike corners, so that any mix-up of axes shows."""
-    points = np.stack(np.indices(SHAPE)[::-1], axis=-1) + 0.5
-    large, small = (np.linalg.norm(points - at, axis=-1) for at in (LARGE_BALL, SMALL_BALL))
-    return (large < 6) | (small < 4)
-
-
-def result_of(volume, **settings):
-    curve = np.linspace(0.3, 0.1, 5)
-    return Reconstruction(
-        volume=volume,
-        energy=1e-9,
-        energy_floor=0.0,
-        stop_reason=StopReason.THRESHOLD,
-        seconds=1.0,
-        settings=Settings(shape=volume.shape, seed=7, **settings),
-        r=np.arange(5.0),
-        s2=curve,
-        target_s2=curve,
-        history=np.array([[0.0, 1e-3], [1.0, 1e-9]]),
-        pixel_size_um=0.5,
-    )
 
 
 def pixels(image):
@@ -87,9 +54,7 @@ def tick(qtbot, box):
 
 @pytest.fixture
 def project(document, settle):
-    source = np.random.default_rng(0).random((16, 16)).repeat(6, 0).repeat(6, 1) < 0.3
-    micrograph = Micrograph(source.astype(np.uint8), "<b>rock</b>", 0.5)
-    document.load(Project(name="rock", micrographs=(micrograph,), results=(result_of(balls()),)))
+    document.load(rock_project())
     settle()
     return document.project
 
@@ -233,72 +198,3 @@ def test_a_large_volume_is_reduced_but_its_clusters_are_counted_in_full(monkeypa
     assert shown.field.size <= 2000 and shown.clusters.shape == shown.field.shape[:3]
     assert (shown.shape, shown.cluster_count) == (SHAPE, 4)
     assert shown.volume_fraction == pytest.approx(volume.mean(), rel=0.1)
-
-
-def test_the_first_button_saves_the_tiff_stack(qtbot, show, user, settle, tmp_path):
-    page = show(ExportPage, (1366, 600))
-    assert page.scroll_area.verticalScrollBar().maximum() == 0
-    user.answer(None, tmp_path / "out.tif")
-    qtbot.mouseClick(page.tiff, LEFT)
-    assert not page.worker.busy
-    qtbot.mouseClick(page.tiff, LEFT)
-    assert page.progress.isVisible() and not page.tiff.isEnabled()
-    settle()
-    assert np.array_equal(tifffile.imread(tmp_path / "out.tif") > 0, balls())
-    assert page.outcome.text() == "Saved out.tif" and page.tiff.isEnabled()
-
-
-def test_a_pixel_size_typed_after_the_run_reaches_the_file(
-    qtbot, show, document, user, settle, tmp_path
-):
-    document.edit(results=(replace(result_of(balls()), pixel_size_um=None), result_of(~balls())))
-    document.select(document.project.specimens[0])
-    page = show(ExportPage)
-    page.pixel_size.selectAll()
-    qtbot.keyClicks(page.pixel_size, "20")
-    qtbot.keyClick(page.pixel_size, Qt.Key.Key_Return)
-    assert page.pixel_size.text() == "20"
-    assert [result.pixel_size_um for result in document.project.results] == [20, 0.5]
-    user.answer(tmp_path / "out.tif")
-    page.save_tiff()
-    settle()
-    with tifffile.TiffFile(tmp_path / "out.tif") as file:
-        assert file.imagej_metadata["spacing"] == 20
-        assert np.array_equal(file.asarray() > 0, balls())
-
-
-def test_cards_save_their_own_export_and_failures_are_plain(qtbot, show, user, settle, tmp_path):
-    page = show(ExportPage, (1366, 600))
-    user.answer(tmp_path / "e.csv", tmp_path / "gone" / "a.stl")
-    qtbot.mouseClick(page.cards["energy"].buttons[".csv"], LEFT)
-    settle()
-    assert (tmp_path / "e.csv").read_text(encoding="utf-8-sig").startswith("time (s),E ")
-    qtbot.mouseClick(page.cards["stl"].buttons[".stl"], LEFT)
-    settle()
-    assert "does not exist" in page.outcome.text()
-
-
-def test_cancelling_an_export_leaves_no_file(qtbot, show, document, user, settle, tmp_path):
-    document.edit(results=(result_of(np.zeros((200, 200, 200), bool)),))
-    page = show(ExportPage, (1366, 600))
-    user.answer(tmp_path / "mesh.inp")
-    qtbot.mouseClick(page.cards["inp"].buttons[".inp"], LEFT)
-    qtbot.waitUntil(lambda: "nodes" in page.stage.text(), timeout=30_000)
-    qtbot.mouseClick(page.cancel, LEFT)
-    settle()
-    assert not list(tmp_path.iterdir()) and page.tiff.isEnabled()
-
-
-def test_only_what_can_be_exported_is_offered(show, document, project):
-    page = show(ExportPage)
-
-    def offered():
-        cards = page.cards.items()
-        return {name for name, card in cards if all(b.isEnabled() for b in card.buttons.values())}
-
-    assert set(page.cards) - offered() == {"png", "properties"}
-    hexagons = result_of(balls()[13], method=Method.LATTICE_POINT, lattice=Lattice.TRIANGULAR)
-    document.edit(results=(hexagons,))
-    assert "png" in offered() and "hexagons" in page.units.text()
-    document.set_project(replace(project, results=()))
-    assert offered() == {"target"} and not page.tiff.isEnabled()

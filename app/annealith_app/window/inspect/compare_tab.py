@@ -34,6 +34,7 @@ class CompareTab(QWidget):
         self._document = document
         self.side_by_side: SideBySide | None = None
         self._compared: tuple[Specimen, ...] = ()
+        self._followed: str | None = None
         self._solving = self._storing = False
         self.panes = SpecimenPane("The first to compare"), SpecimenPane("The second to compare")
         self.table, self.notes = TextTable(), Label(role=Role.MUTED)
@@ -58,6 +59,7 @@ class CompareTab(QWidget):
             pane.chooser.currentIndexChanged.connect(self._refresh)
             document.replaced.connect(pane.view.reset)
         document.project_changed.connect(self._refresh)
+        document.specimen_changed.connect(self._refresh)
         document.replaced.connect(self._forget_removed)
 
     def showEvent(self, event: QShowEvent) -> None:
@@ -91,6 +93,7 @@ class CompareTab(QWidget):
     def _refresh(self) -> None:
         if not self.isVisible() or self._storing:
             return
+        self._follow_choice()
         pair = self._pair()
         self._stack.setCurrentWidget(self._both if pair else self._empty)
         if not pair:
@@ -103,6 +106,14 @@ class CompareTab(QWidget):
             self._compared = pair
             self._show(None)
             self._request(_GEOMETRY)
+
+    def _follow_choice(self) -> None:
+        """A specimen that has just been chosen, made or added comes into the second view."""
+        chosen = self._document.specimen
+        if chosen is not None and chosen.key != self._followed:
+            self._followed = chosen.key
+            if chosen.key != self.panes[0].chooser.currentData():
+                self.panes[1].chooser.list_specimens(self._document.project.specimens, chosen)
 
     def _pair(self) -> tuple[Specimen, ...]:
         """What the lists say; at first, the chosen specimen beside the first of the others."""

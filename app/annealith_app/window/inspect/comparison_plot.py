@@ -19,7 +19,7 @@ class ComparisonPlot(Plot):
         super().__init__("", "")
         self._bands: list[pg.FillBetweenItem] = []
 
-    def show_row(self, row: Comparison | None, pixel_size_um: float | None) -> None:
+    def show_row(self, row: Comparison | None, pixel_size_um: float | None, name: str) -> None:
         self.remove_all()
         while self._bands:
             self.plotItem.removeItem(self._bands.pop())
@@ -33,7 +33,6 @@ class ComparisonPlot(Plot):
         if curves.source is not None:
             self._add_band(x, curves.source, row.tolerance or 0, theme.colours.muted)
             self.curve("Source ± tolerance", "text", Stroke.DASHED).setData(x, curves.source)
-        name = "Reconstruction"
         if curves.spread is not None:
             self._add_band(x, curves.result, curves.spread, theme.colours.series[0])
             name = "Reconstructions, mean ± spread"

@@ -1,6 +1,6 @@
 """One side of a comparison: a specimen in 3D, or as slices."""
 
-from PySide6.QtWidgets import QSizePolicy, QStackedWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QStackedWidget, QVBoxLayout, QWidget
 
 from annealith.export.pictures import length_text
 from annealith.project.specimen import Specimen
@@ -17,8 +17,9 @@ class SpecimenPane(QWidget):
         super().__init__()
         self.specimen: Specimen | None = None
         self.chooser = SpecimenList(tooltip, origins=False)
-        self.origin = Label(role=Role.MUTED, wrap=False)
-        self.origin.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.origin = Label(role=Role.MUTED)
+        # Two lines on both sides, so that the views are equally high.
+        self.origin.setFixedHeight(2 * self.fontMetrics().lineSpacing() + 2)
         self.view, self.card = VolumeView(), SliceCard("", "The slice's place along z")
         self.card.title.hide()
         self._stack = QStackedWidget()

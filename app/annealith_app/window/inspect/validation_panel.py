@@ -128,7 +128,8 @@ class ValidationPanel(QWidget):
     def _show_selected(self) -> None:
         validation, chosen = self.validation, self.table.selectedIndexes()
         row = validation.rows[chosen[0].row()] if validation and chosen else None
-        self.plot.show_row(row, validation.pixel_size_um if validation else None)
+        name = "Reconstruction" if self._document.result else "Volume"
+        self.plot.show_row(row, validation.pixel_size_um if validation else None, name)
         self.meaning.setText(row.meaning if row else "")
         self.sentence.setText(row.sentence if row and row.verdict != Verdict.NO_SOURCE else "")
         if row is not None:
