@@ -118,7 +118,6 @@ def test_an_interrupted_run_is_offered_and_can_be_continued(
         assert document.modified == is_recovered
     assert document.result.seed == seed and window.pages.step == Step.RECONSTRUCT
     assert recovery.find_recoverable() == []
-    assert len(document.result.sections) == len(document.project.micrographs)
     energy = document.result.energy
     held_run.set()
     document.runner.actions.further.trigger()

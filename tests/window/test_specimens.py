@@ -1,6 +1,7 @@
 """Tomograms, comparison, and the state that several pages share, through the whole window."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -12,6 +13,8 @@ from scipy import ndimage
 from annealith.annealing.progress import StopReason
 from annealith.annealing.settings import Settings, StartFamily
 from annealith.image.settings import Phase
+from annealith.project import recovery
+from annealith.project.formats.kinds import AUTOSAVED_RUN
 from annealith.project.opening import from_preset, open_files
 from annealith.project.project import Source
 from annealith.project.storage import load_project, save_project
@@ -322,3 +325,27 @@ def test_without_opengl_the_comparison_shows_slices(seeds, visit, monkeypatch):
     pane = visit(Step.INSPECT, "compare").panes[0]
     require_opengl.cache_clear()
     assert pane.card.isVisible() and np.array_equal(pane.card.view.image, layers(3)[6])
+
+
+def test_a_released_project_does_not_repeat_its_seed(document, visit, click, settle, held_run):
+    document.open([Path(__file__).parents[1] / "released" / "files" / "model.annealith"])
+    settle()
+    page = visit(Step.RECONSTRUCT)
+    assert page.seed_section.fresh.isChecked()
+    click(page.start_button)
+    assert document.runner.project.settings.seed != document.result.seed
+    document.runner.abandon()
+
+
+def test_an_interrupted_run_keeps_its_sections(
+    window, document, section_file, settle, held_run, home, monkeypatch, qtbot
+):
+    monkeypatch.setattr(recovery, "SECONDS_BETWEEN_RUN_SAVES", 0)
+    document.load(replace(open_files([section_file]), settings=SMALL))
+    settle()
+    document.runner.start()
+    qtbot.waitUntil(lambda: any(home.glob("recovery/*/run.zip")), timeout=180_000)
+    document.runner.toggle_pause()
+    (section,) = AUTOSAVED_RUN.read(next(home.glob("recovery/*/run.zip"))).result.sections
+    assert np.array_equal(section.labels, document.analysis.sections[0].labels)
+    document.runner.abandon()
