@@ -15,6 +15,7 @@ from annealith.batch.summary import Summary, save_summaries, summarise
 from annealith.export.volume import check_volume_path, save_volume
 from annealith.project.analysis import Analysis
 from annealith.properties.results import PropertyRequest
+from annealith.properties.summary import check_request
 from annealith.structure.lattice import Lattice
 from annealith.support.errors import InputError
 from annealith_app.cli import console, run_options, values
@@ -58,6 +59,8 @@ def run_variants(variants: Sequence[Variant], arguments: argparse.Namespace) -> 
     console.say(*dict.fromkeys(note for each, _ in variants for note in each.notes))
     console.warn(dict.fromkeys(warning for each, _ in variants for warning in each.warnings))
 
+    if request is not None and (sections := variants[0][0].sections):
+        check_request(request, sections[0])
     with console.stop_on_interrupt() as stop:
         members = console.run_with_progress(
             run_batch(
@@ -72,7 +75,7 @@ def run_variants(variants: Sequence[Variant], arguments: argparse.Namespace) -> 
     if reused := sum(member.reused for member in members):
         console.say(f"{reused} of {len(cases)} members were already finished.")
     for member in members:
-        save_volume(member.result, folder / _file_name(member, suffix))
+        save_volume(member.result, folder / _file_name(member, suffix), overwrite=True)
     summaries = [
         console.run_with_progress(summarise(group, analysis, validate=request is not None))
         for analysis, parameters in variants

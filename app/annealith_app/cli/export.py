@@ -2,7 +2,13 @@
 
 import argparse
 
-from annealith.project.exporting import EXPORTS, Subject, export_project, find_export
+from annealith.project.exporting import (
+    EXPORTS,
+    Subject,
+    export_project,
+    exported_files,
+    find_export,
+)
 from annealith.project.project import Project
 from annealith.project.specimen import ensemble_of
 from annealith.support.errors import InputError
@@ -40,10 +46,11 @@ def run(arguments: argparse.Namespace) -> int:
     subject = _subject(arguments)
     export = find_export(subject, arguments.output, arguments.what)
     run_with_progress(export_project(subject, arguments.output, export.name))
+    files = [str(file) for file in exported_files(subject, export, arguments.output)]
     if arguments.json:
-        print_json({"output": arguments.output, "what": export.name})
+        print_json({"output": arguments.output, "what": export.name, "files": files})
     else:
-        print(f"Saved {arguments.output} ({export.title}).")
+        print(f"Saved {', '.join(files)} ({export.title}).")
     return 0
 
 

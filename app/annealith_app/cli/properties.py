@@ -8,7 +8,7 @@ from typing import Any
 from annealith.descriptors.curves import measure_curves
 from annealith.image.settings import Phase
 from annealith.project.specimen import ensemble_of
-from annealith.properties.results import Properties
+from annealith.properties.results import Properties, PropertyRequest
 from annealith.properties.summary import compute_properties
 from annealith.properties.table import Estimate, column_titles, property_notes, property_table
 from annealith.structure.microstructure import Microstructure
@@ -16,7 +16,7 @@ from annealith.support.errors import InputError
 from annealith_app.cli import console, inputs, values, volumes
 from annealith_app.cli.property_options import add_property_options, property_request
 
-_NOT_AVERAGED = ("shape", "pixel_size_um", "request", "notes")
+_NOT_AVERAGED = ("shape", "pixel_size_um", "request", "notes", "phase_names", "labels")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -42,16 +42,16 @@ def run(arguments: argparse.Namespace) -> int:
     if not arguments.descriptors and (arguments.periodic or arguments.range is not None):
         raise InputError("--range and --periodic apply only with --descriptors.")
     found = _structures(arguments)
-    if len({(each.shape, each.pixel_size_um) for each in found}) > 1:
-        raise InputError("The volumes of an ensemble need the same size and pixel size.")
+    if (
+        len({(each.shape, each.pixel_size_um, each.labelled, len(each.phases)) for each in found})
+        > 1
+    ):
+        raise InputError("The volumes of an ensemble need the same size, pixel size and phases.")
     members, curves = [], []
     for structure in found:
         structure.require_square_lattice()
         if arguments.descriptors:
-            job = measure_curves(
-                structure.phase, periodic=arguments.periodic, reach=arguments.range
-            )
-            curves.append(asdict(console.run_with_progress(job)))
+            curves.append(_curves(structure, request, arguments))
         members.append(console.run_with_progress(compute_properties(structure, request)))
     notes = property_notes(members)
     console.say(*notes)
@@ -60,6 +60,21 @@ def run(arguments: argparse.Namespace) -> int:
     else:
         _print(members, curves)
     return 0
+
+
+def _curves(
+    structure: Microstructure, request: PropertyRequest, arguments: argparse.Namespace
+) -> dict[str, Any]:
+    """The descriptors of the phase; or of each phase, with its label after their names."""
+    chosen = request.labels_in(structure)
+    parts = {"": chosen} if chosen else {f"_{n}": (n,) for n in range(len(structure.phases))}
+    curves = {}
+    for suffix, labels in parts.items():
+        phase = structure.where(labels)
+        job = measure_curves(phase, periodic=arguments.periodic, reach=arguments.range)
+        for name, curve in asdict(console.run_with_progress(job)).items():
+            curves[name if name == "r" else name + suffix] = curve
+    return curves
 
 
 def _structures(arguments: argparse.Namespace) -> list[Microstructure]:
@@ -71,17 +86,15 @@ def _structures(arguments: argparse.Namespace) -> list[Microstructure]:
     members = ensemble_of(volumes.required_specimen(project, arguments), project.specimens)
     found = [each.structure for each in members]
     if arguments.phase == Phase.DARK:
+        if found[0].labelled:
+            raise InputError("This volume has several phases: choose among them with --through.")
         found = [each.select([0]) for each in found]
     return [replace(each, **values.given(pixel_size_um=arguments.pixel_size)) for each in found]
 
 
 def _report(members: Sequence[Properties], curves: Sequence[dict[str, Any]]) -> dict[str, Any]:
     """One volume's values; for several their means, with ``spread`` and ``members`` added."""
-    reports = [
-        asdict(member)
-        | {"tortuosity": member.tortuosity, "permeability_um2": member.permeability_um2}
-        for member in members
-    ]
+    reports = [_plain(member) for member in members]
     for report, measured in zip(reports, curves, strict=False):
         report["descriptors"] = {name: curve.tolist() for name, curve in measured.items()}
     if len(reports) == 1:
@@ -91,11 +104,24 @@ def _report(members: Sequence[Properties], curves: Sequence[dict[str, Any]]) -> 
     return reports[0] | _across(numbers, "mean") | extras
 
 
+def _plain(found: Properties) -> dict[str, Any]:
+    physical = found.triple_lines_per_um2
+    return asdict(found) | {
+        "tortuosity": found.tortuosity,
+        "permeability_um2": found.permeability_um2,
+        "each_phase": [_plain(each) for each in found.each_phase],
+        "triple_lines_per_um2": None if physical is None else [asdict(line) for line in physical],
+    }
+
+
 def _across(items: Sequence[Any], statistic: str) -> Any:
     """The mean or spread of each number in nested data of one form."""
-    if isinstance(items[0], dict):
-        return {key: _across([item[key] for item in items], statistic) for key in items[0]}
-    if isinstance(items[0], list | tuple):
+    if isinstance(first := items[0], dict):
+        return {
+            key: first[key] if key in _NOT_AVERAGED else _across([i[key] for i in items], statistic)
+            for key in first
+        }
+    if isinstance(first, list | tuple):
         return [_across(column, statistic) for column in zip(*items, strict=True)]
     return getattr(Estimate.of(items), statistic)
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from annealith.annealing.progress import EnergyFloor
 from annealith.annealing.settings import Settings
-from annealith.export.volume import check_volume_path, save_volume
+from annealith.export.volume import check_volume_path, refuse_unnamed_files, save_volume
 from annealith.project.analysis import Analysis
 from annealith.project.project import Project
 from annealith.project.running import run_project
@@ -42,6 +42,8 @@ def run(arguments: argparse.Namespace) -> int:
     project = run_options.with_options(project, arguments)
     _check_outputs(arguments, project)
     analysis = run_options.prepare(project, arguments)
+    if arguments.output is not None and analysis.sections:
+        refuse_unnamed_files(analysis.sections[0], arguments.output)
     with console.stop_on_interrupt() as stop:
         job = run_project(analysis.project, analysis=analysis, stop=stop, initial=initial)
         # The run checks its input before its outlook, so bad input stays one sentence.

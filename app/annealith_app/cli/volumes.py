@@ -68,7 +68,12 @@ def read_specimens(
     for volume in volumes:
         console.say(*volume.notes)
         if volume.mask is not None:
-            console.warn([f"The part of {volume.name} that is left out counts as the other phase."])
+            fate = (
+                "belongs to no phase; a file of labels holds 0 there"
+                if volume.structure.labelled
+                else "counts as the other phase"
+            )
+            console.warn([f"The part of {volume.name} that is left out {fate}."])
     return [as_specimen(volume) for volume in volumes]
 
 

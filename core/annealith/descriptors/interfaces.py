@@ -6,7 +6,7 @@ from scipy import ndimage
 from annealith.support.arrays import Array, BoolArray, IntArray
 
 # In voxels. A wider blur reads shallow slopes better, and a narrower one small features.
-_NORMAL_BLUR = 1.3
+_NORMAL_BLUR = 1.0
 
 
 def interface_density(labels: Array, pair: tuple[int, int], mask: BoolArray | None = None) -> float:

@@ -12,8 +12,8 @@ import numpy as np
 from annealith.structure.microstructure import MOST_PHASES
 from annealith.support.arrays import Array, BoolArray, FloatArray, IntArray
 
-# More passes straighten the ragged tip of a sharp wedge, and shorten tight loops.
-_SMOOTHING_PASSES = 16
+# A blur over two edges. More straightens the ragged tip of a sharp wedge, but shortens tight loops.
+_SMOOTHING_PASSES = 8
 
 
 class TripleEdges(NamedTuple):

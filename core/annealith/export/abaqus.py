@@ -8,6 +8,7 @@ import numpy as np
 
 from annealith.export.cells import polygons
 from annealith.export.disk import require_disk
+from annealith.export.headers import ascii_line
 from annealith.export.slabs import slabs
 from annealith.structure.microstructure import Microstructure
 from annealith.support.arrays import Array, IntArray
@@ -32,7 +33,7 @@ class _Grid:
         self.shape = structure.shape
         self.node_shape = tuple(side + 1 for side in self.shape)
         self.node_count = math.prod(self.node_shape)
-        self.in_phase = structure.phase.ravel()
+        self.labels = _element_labels(structure)
 
     def nodes(self, indices: IntArray) -> Array:
         return np.column_stack(np.unravel_index(indices, self.node_shape)[::-1]) * self.spacing
@@ -60,7 +61,7 @@ class _Honeycomb:
         self.points, hexagons = polygons(structure)
         self.halves = hexagons[:, _HEXAGON_HALVES].reshape(-1, 4)
         self.node_count = len(self.points)
-        self.in_phase = np.repeat(structure.phase.ravel(), 2)
+        self.labels = np.repeat(_element_labels(structure), 2)
 
     def nodes(self, indices: IntArray) -> Array:
         return self.points[indices]
@@ -73,13 +74,16 @@ class _Honeycomb:
 
 
 def write_abaqus(structure: Microstructure, path: Path) -> Job[None]:
-    """C3D8 or CPS4 elements in the sets PHASE and OTHER, and a node set for each box face."""
+    """C3D8 or CPS4 elements in a set for each phase, and a node set for each box face.
+
+    The sets are PHASE and OTHER, or of a labelled structure PHASE0, PHASE1 and so on.
+    """
     if math.prod(side + 1 for side in structure.shape) > _LARGEST_LABEL:
         raise InputError(f"The mesh would have more than the {_LARGEST_LABEL:,} nodes of Abaqus.")
     require_disk(structure.labels.size * _BYTES_PER_ELEMENT * (1 + structure.triangular), path)
     mesh = _Honeycomb(structure) if structure.triangular else _Grid(structure)
     kind = "C3D8" if structure.ndim == 3 else "CPS4"
-    total = mesh.node_count + len(mesh.in_phase)
+    total = mesh.node_count + len(mesh.labels)
     written = 0
     with atomic_write(path) as temporary, temporary.open("w", encoding="ascii") as file:
         file.write(f"*HEADING\nAnnealith microstructure, lengths in {structure.unit}\n*NODE\n")
@@ -88,18 +92,36 @@ def write_abaqus(structure: Microstructure, path: Path) -> Job[None]:
             indices = np.arange(part.start, part.stop)
             _write_table(file, indices + 1, mesh.nodes(indices), "%.10g")
             written += len(indices)
-        for name, wanted in (("PHASE", True), ("OTHER", False)):
-            if wanted in mesh.in_phase:
-                file.write(f"*ELEMENT, TYPE={kind}, ELSET={name}\n")
-            for part in slabs(len(mesh.in_phase), 1, items=_LINES_AT_ONCE):
+        for label, name in _element_sets(structure).items():
+            if label not in mesh.labels:
+                continue
+            if structure.labelled and label < len(structure.phases):
+                file.write(f"** {name}: {ascii_line(structure.phases[label])}\n")
+            file.write(f"*ELEMENT, TYPE={kind}, ELSET={name}\n")
+            for part in slabs(len(mesh.labels), 1, items=_LINES_AT_ONCE):
                 yield Progress("Writing elements", written / total)
-                indices = part.start + np.flatnonzero(mesh.in_phase[part] == wanted)
+                indices = part.start + np.flatnonzero(mesh.labels[part] == label)
                 _write_table(file, indices + 1, mesh.elements(indices) + 1, "%d")
                 written += len(indices)
         for name, indices in mesh.faces().items():
             file.write(f"*NSET, NSET={name}\n")
             for part in slabs(len(indices), 1, items=_LABELS_PER_LINE):
                 file.write(", ".join(map(str, (indices[part] + 1).tolist())) + "\n")
+
+
+def _element_labels(structure: Microstructure) -> Array:
+    """In array order. Unobserved sites are the rest, or else get a label beyond the last."""
+    if structure.mask is None:
+        return structure.labels.ravel()
+    left_out = len(structure.phases) if structure.labelled else 0
+    return np.where(structure.mask, structure.labels, left_out).ravel()
+
+
+def _element_sets(structure: Microstructure) -> dict[int, str]:
+    if not structure.labelled:
+        return {1: "PHASE", 0: "OTHER"}
+    count = len(structure.phases)
+    return {label: f"PHASE{label}" for label in range(count)} | {count: "LEFT_OUT"}
 
 
 def _write_table(file: TextIO, labels: IntArray, values: Array, style: str) -> None:

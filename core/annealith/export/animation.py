@@ -1,11 +1,14 @@
 """The run as an animation: a recorder of slices, and the GIF made from them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from annealith.annealing.progress import Frame
-from annealith.export.pictures import OTHER_COLOUR, PHASE_COLOUR, draw, scale_bar, true_size
+from annealith.export.hexagons import OUTSIDE
+from annealith.export.pictures import draw, palette, scale_bar, true_size
+from annealith.structure.colours import OTHER_COLOUR, PHASE_COLOUR
 from annealith.structure.lattice import Lattice
-from annealith.support.arrays import BoolArray
+from annealith.support.arrays import Array
 from annealith.support.errors import InputError
 from annealith.support.files import PathLike, atomic_write
 from annealith.support.jobs import Job, Progress
@@ -14,7 +17,7 @@ MOST_FRAMES = 120
 LARGEST_SIDE = 512
 _CAPTION_HEIGHT = 30
 _NARROWEST = 400
-_PAPER, _INK = 2, 3
+_PAPER, _INK = OUTSIDE, OUTSIDE + 1
 _TOTAL_MS, _SHORTEST_MS, _LONGEST_MS, _LAST_MS = 6000, 60, 300, 2000
 
 
@@ -22,7 +25,7 @@ _TOTAL_MS, _SHORTEST_MS, _LONGEST_MS, _LAST_MS = 6000, 60, 300, 2000
 class Snapshot:
     """Every ``step``-th pixel of the middle slice, and the energy at that moment."""
 
-    image: BoolArray
+    image: Array
     step: int
     energy: float
 
@@ -65,15 +68,15 @@ def write_animation(
     *,
     pixel_size_um: float | None = None,
     lattice: Lattice = Lattice.SQUARE,
+    colours: Sequence[str] = (OTHER_COLOUR, PHASE_COLOUR),
 ) -> Job[None]:
     """A looping GIF of the middle slice, with the energy and a scale bar below it."""
-    from PIL import Image, ImageColor, ImageDraw, ImageFont
+    from PIL import Image, ImageDraw, ImageFont
 
     snapshots = recorder.snapshots
     if not snapshots:
         raise InputError("There is no animation: the run showed no frames.")
-    colours = (OTHER_COLOUR, PHASE_COLOUR, "white", "black")
-    palette = [part for colour in colours for part in ImageColor.getrgb(colour)]
+    table = palette(colours).tobytes() + bytes(3)
     font = ImageFont.load_default(16)
     pictures = []
     for number, snapshot in enumerate(snapshots):
@@ -93,7 +96,7 @@ def write_animation(
         # Pillow's own font has no micro sign.
         pen.text((16 + bar, middle), label.replace("µ", "u"), _INK, font, "lm")
         pen.text((width - 8, middle), f"E = {snapshot.energy:.1e}", _INK, font, "rm")
-        picture.putpalette(palette)
+        picture.putpalette(table)
         pictures.append(picture)
     each = min(max(_TOTAL_MS // len(pictures), _SHORTEST_MS), _LONGEST_MS)
     durations = [each] * (len(pictures) - 1) + [_LAST_MS]

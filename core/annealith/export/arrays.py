@@ -11,7 +11,7 @@ from annealith.export.hexagons import PIXELS_ACROSS, PIXELS_DOWN, draw_rectangle
 from annealith.export.slabs import slabs
 from annealith.structure.lattice import ROW_SPACING
 from annealith.structure.microstructure import Microstructure
-from annealith.support.arrays import Array, BoolArray
+from annealith.support.arrays import Array
 from annealith.support.errors import InputError
 from annealith.support.files import atomic_write, check_writable
 from annealith.support.jobs import Job, Progress
@@ -32,14 +32,18 @@ def write_tiff(structure: Microstructure, path: Path) -> Job[None]:
         metadata["unit"] = "micron"
         if grid.ndim == 3:
             metadata["spacing"] = spacing[2]
-    if structure.triangular:
-        metadata["Info"] = RESAMPLED
+    remarks = [RESAMPLED] * structure.triangular
+    if structure.labelled:
+        metadata |= {"min": 0, "max": len(structure.phases) - 1}
+        remarks += [f"Label {label}: {name}" for label, name in enumerate(structure.phases)]
+    if remarks:
+        metadata["Info"] = "\n".join(remarks)
     yield Progress("Writing the TIFF stack")
     with atomic_write(path) as temporary, warnings.catch_warnings():
         warnings.filterwarnings("ignore", ".*truncating ImageJ file")
         tifffile.imwrite(
             temporary,
-            (_as_bytes(plane, WHITE) for plane in planes),
+            (_as_bytes(plane, _grey_step(structure)) for plane in planes),
             shape=grid.shape,
             dtype=np.uint8,
             imagej=True,
@@ -50,12 +54,12 @@ def write_tiff(structure: Microstructure, path: Path) -> Job[None]:
 
 
 def write_npy(structure: Microstructure, path: Path) -> Job[None]:
-    """The array itself as 0 and 1; on the triangular lattice, one entry for each site."""
+    """The labels themselves; on the triangular lattice, one entry for each site."""
     require_disk(structure.labels.size, path)
     header = {"descr": "|u1", "fortran_order": False, "shape": structure.shape}
     with atomic_write(path) as temporary, temporary.open("wb") as file:
         np.lib.format.write_array_header_1_0(file, header)
-        yield from write_bytes(file, structure.phase, 1)
+        yield from write_bytes(file, stored_labels(structure), 1)
 
 
 def write_metaimage(structure: Microstructure, path: Path) -> Job[None]:
@@ -93,10 +97,10 @@ def write_metaimage(structure: Microstructure, path: Path) -> Job[None]:
         text = "".join(f"{key} = {value}\n" for key, value in fields.items())
         header.write_text(text, encoding="utf-8", newline="\n")
         with data.open("wb") as file:
-            yield from write_bytes(file, grid, WHITE)
+            yield from write_bytes(file, grid, _grey_step(structure))
         if reference == "LOCAL":
             with header.open("ab") as file:
-                yield from write_bytes(file, grid, WHITE)
+                yield from write_bytes(file, grid, _grey_step(structure))
 
 
 def _data_reference(name: str) -> str:
@@ -109,24 +113,36 @@ def _data_reference(name: str) -> str:
     return name if name[0].isalnum() and not name.startswith("LIST") else f"./{name}"
 
 
-def write_bytes(file: BinaryIO, phase: BoolArray, value: int) -> Job[None]:
-    """Write ``value`` for each voxel in the phase and 0 for the others, columns fastest."""
-    for part in slabs(len(phase), phase[0].size, items=2**24):
-        yield Progress("Writing voxels", part.start / len(phase))
-        file.write(_as_bytes(phase[part], value).data)
+def stored_labels(structure: Microstructure) -> Array:
+    """The label of each site as a file holds it: 0 where the site was not observed."""
+    return structure.labels if structure.mask is None else structure.labels * structure.mask
 
 
-def _as_bytes(phase: BoolArray, value: int) -> Array:
-    return np.multiply(phase, np.uint8(value), dtype=np.uint8, order="C")
+def write_bytes(file: BinaryIO, labels: Array, step: int) -> Job[None]:
+    """Write ``step`` times each label, columns fastest."""
+    for part in slabs(len(labels), labels[0].size, items=2**24):
+        yield Progress("Writing voxels", part.start / len(labels))
+        file.write(_as_bytes(labels[part], step).data)
 
 
-def _on_grid(structure: Microstructure, path: Path) -> tuple[BoolArray, tuple[float, ...]]:
-    """The phase on a rectangular grid that fits on the disk, and its spacing along x, y (and z)."""
+def _grey_step(structure: Microstructure) -> int:
+    return 1 if structure.labelled else WHITE
+
+
+def _as_bytes(labels: Array, step: int) -> Array:
+    return np.multiply(labels, np.uint8(step), dtype=np.uint8, order="C")
+
+
+def _on_grid(structure: Microstructure, path: Path) -> tuple[Array, tuple[float, ...]]:
+    """The labels on a rectangular grid that fits on the disk, and its spacing along x, y (, z)."""
     step = structure.spacing
     if not structure.triangular:
         require_disk(structure.labels.size, path)
-        return structure.phase, (step,) * structure.ndim
+        return stored_labels(structure), (step,) * structure.ndim
     pixels = structure.labels.size * PIXELS_ACROSS * PIXELS_DOWN
     require_memory(2 * pixels, "Drawing the hexagons")
     require_disk(pixels, path)
-    return draw_rectangle(structure.phase), (step / PIXELS_ACROSS, step * ROW_SPACING / PIXELS_DOWN)
+    return draw_rectangle(stored_labels(structure)), (
+        step / PIXELS_ACROSS,
+        step * ROW_SPACING / PIXELS_DOWN,
+    )

@@ -30,16 +30,17 @@ class SeriesRole(Enum):
 
 @dataclass(frozen=True, eq=False)
 class Series:
-    """One value for each of its chart's ``x``."""
+    """One value for each of its chart's ``x``. Without a ``colour`` its role gives it one."""
 
     name: str
     values: FloatArray
     role: SeriesRole = SeriesRole.RESULT
+    colour: str | None = None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Chart:
-    """Curves over a common ``x``. Labels hold no text of the user's.
+    """Curves over a common ``x``. Only the names of the series may hold text of the user's.
 
     ``x_in_pixels`` goes with an ``x`` in physical units, where a table may be opened as a target.
     """
@@ -63,12 +64,15 @@ def s2_chart(result: Reconstruction) -> Chart:
 
 
 def measured_chart(structure: Microstructure) -> Chart:
-    """The S2 of a volume that had no target."""
+    """The S2 of a volume that had no target: of each phase, if it is labelled."""
     from annealith.descriptors.two_point import measure_s2
 
-    found = measure_s2(structure.phase, masks=structure.mask)
-    series = (Series("measured", found.s2),)
-    return _s2_over_distance("Two-point function", found.r, structure.pixel_size_um, series)
+    series = []
+    for label in range(len(structure.phases)) if structure.labelled else [1]:
+        found = measure_s2(structure.where([label]), masks=structure.mask)
+        own = Series(structure.phases[label], found.s2, colour=structure.colours[label])
+        series.append(own if structure.labelled else Series("measured", found.s2))
+    return _s2_over_distance("Two-point function", found.r, structure.pixel_size_um, tuple(series))
 
 
 def target_chart(target: Target, measured: Correlation | None, reach: int) -> Chart:
@@ -91,16 +95,28 @@ def energy_chart(result: Reconstruction) -> Chart:
 
 
 def validation_charts(validation: Validation) -> tuple[Chart, ...]:
-    """Each descriptor that is a curve, on the result's slices and on the source."""
-    charts = []
+    """Each descriptor that is a curve, on the result's slices and on the source.
+
+    The phases of a labelled structure share a chart, each in its colour.
+    """
+    charts: dict[str, Chart] = {}
     for row in validation.rows:
-        if (curves := row.curves) is not None:
-            series = [Series("reconstruction", curves.result)]
-            if curves.source is not None:
-                series.append(Series("source", curves.source, SeriesRole.REFERENCE))
-            size = validation.pixel_size_um
-            charts.append(_over_distance(row.name, "probability", curves.r, size, tuple(series)))
-    return tuple(charts)
+        if (curves := row.curves) is None:
+            continue
+        title, prefix, colour = row.name, "", None
+        if row.labels:
+            phase, colour = (
+                validation.phase_names[row.labels[0]],
+                validation.phase_colours[row.labels[0]],
+            )
+            title, prefix = title.removesuffix(f": {phase}"), f"{phase}, "
+        series = list(charts[title].series) if title in charts else []
+        series.append(Series(f"{prefix}reconstruction", curves.result, colour=colour))
+        if curves.source is not None:
+            series.append(Series(f"{prefix}source", curves.source, SeriesRole.REFERENCE, colour))
+        size = validation.pixel_size_um
+        charts[title] = _over_distance(title, "probability", curves.r, size, tuple(series))
+    return tuple(charts.values())
 
 
 def _s2_over_distance(

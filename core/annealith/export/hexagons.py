@@ -6,10 +6,11 @@ import numpy as np
 
 from annealith.export.slabs import slabs
 from annealith.structure.lattice import ROW_SPACING
-from annealith.support.arrays import Array, BoolArray, FloatArray, IntArray, Shape
+from annealith.structure.microstructure import MOST_PHASES
+from annealith.support.arrays import Array, FloatArray, IntArray, Shape
 
 HEXAGON_HEIGHT = 2 / math.sqrt(3)
-OUTSIDE = 2
+OUTSIDE = MOST_PHASES
 # Eight by seven pixels are square to 1%, and give every hexagon the same 56 pixels.
 PIXELS_ACROSS, PIXELS_DOWN = 8, 7
 
@@ -40,19 +41,19 @@ def rhombus_size(shape: Shape) -> tuple[float, float]:
     return (rows - 1) * ROW_SPACING + HEXAGON_HEIGHT, columns + (rows - 1) / 2
 
 
-def draw_rhombus(image: BoolArray, scale: float) -> Array:
-    """The box at ``scale`` square pixels a site spacing: 1 in the phase, 0 or ``OUTSIDE``."""
+def draw_rhombus(image: Array, scale: float, outside: int = OUTSIDE) -> Array:
+    """The labels at ``scale`` square pixels a site spacing, with ``outside`` around the box."""
     height, width = (max(1, round(side * scale)) for side in rhombus_size(image.shape))
     x = (np.arange(width) + 0.5) / scale - 0.5
     y = (np.arange(height) + 0.5) / scale - HEXAGON_HEIGHT / 2
-    colours = np.append(image, np.uint8(OUTSIDE))
+    colours = np.append(image, np.uint8(outside))
     picture = np.empty((height, width), np.uint8)
     for part in slabs(height, width, items=2**18):
         picture[part] = colours[site_numbers(image.shape, x, y[part])]
     return picture
 
 
-def draw_rectangle(image: BoolArray) -> BoolArray:
+def draw_rectangle(image: Array) -> Array:
     """The periodic rhombus, wrapped into the rectangle of the same area.
 
     It has no outside to be mistaken for a phase, and the volume fraction is kept exactly.
@@ -60,7 +61,7 @@ def draw_rectangle(image: BoolArray) -> BoolArray:
     rows, columns = image.shape
     x = (np.arange(columns * PIXELS_ACROSS) + 0.5) / PIXELS_ACROSS - 0.5
     y = ((np.arange(rows * PIXELS_DOWN) + 0.5) / PIXELS_DOWN - 0.5) * ROW_SPACING
-    picture = np.empty((len(y), len(x)), bool)
+    picture = np.empty((len(y), len(x)), image.dtype)
     for part in slabs(len(y), len(x), items=2**18):
         row, column = nearest_sites(x, y[part, None])
         picture[part] = image[row % rows, column % columns]

@@ -1,14 +1,15 @@
-"""Pictures of a phase, and the scale bar that goes with them."""
+"""Pictures of labels, and the scale bar that goes with them."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
-from annealith.export.hexagons import draw_rhombus, rhombus_size
+from annealith.export.hexagons import OUTSIDE, draw_rhombus, rhombus_size
 from annealith.structure.colours import OTHER_COLOUR as OTHER_COLOUR
 from annealith.structure.colours import PHASE_COLOUR as PHASE_COLOUR
 from annealith.structure.lattice import Lattice
-from annealith.support.arrays import Array, BoolArray, Shape
+from annealith.support.arrays import Array, Shape
 
 _UNITS = [("mm", 1e3), ("µm", 1.0), ("nm", 1e-3)]
 
@@ -18,8 +19,8 @@ def true_size(shape: Shape, lattice: Lattice) -> tuple[float, float]:
     return rhombus_size(shape) if lattice == Lattice.TRIANGULAR else (shape[0], shape[1])
 
 
-def draw(image: BoolArray, scale: float, lattice: Lattice = Lattice.SQUARE) -> Array:
-    """Colour numbers at ``scale`` pixels a site: 1 in the phase, 0 in the other, 2 outside."""
+def draw(image: Array, scale: float, lattice: Lattice = Lattice.SQUARE) -> Array:
+    """Colour numbers at ``scale`` pixels a site: the labels, and ``OUTSIDE`` around a rhombus."""
     if lattice == Lattice.TRIANGULAR:
         return draw_rhombus(image, scale)
     counts = (max(1, round(side * scale)) for side in image.shape)
@@ -28,6 +29,13 @@ def draw(image: BoolArray, scale: float, lattice: Lattice = Lattice.SQUARE) -> A
         for side, count in zip(image.shape, counts, strict=True)
     )
     return image[np.ix_(rows, columns)].astype(np.uint8)
+
+
+def palette(colours: Sequence[str]) -> Array:
+    """Red, green and blue bytes for each colour number: ``#rrggbb`` for labels, white outside."""
+    table = np.full((OUTSIDE + 1, 3), 255, np.uint8)
+    table[: len(colours)] = [list(bytes.fromhex(colour[1:])) for colour in colours]
+    return table
 
 
 def length_text(pixels: float, pixel_size_um: float | None) -> str:

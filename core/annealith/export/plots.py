@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.legend import Legend
 
 from annealith.export.charts import Chart, SeriesRole
 from annealith.support.files import PathLike, atomic_write
@@ -47,6 +48,12 @@ def save_figure(figure: Figure, path: PathLike) -> None:
         temporary.write_bytes(encode(figure, Path(path).suffix))
 
 
+def as_text(legend: Legend) -> None:
+    """Keep a dollar sign in the name of a phase from starting a formula."""
+    for text in legend.get_texts():
+        text.set_parse_math(False)
+
+
 def _draw(axes: Axes, chart: Chart) -> None:
     # With several sampling directions x restarts, and the line must not run back.
     breaks = np.flatnonzero(np.diff(chart.x) < 0) + 1
@@ -54,15 +61,18 @@ def _draw(axes: Axes, chart: Chart) -> None:
     drawable = [each for each in chart.series if not chart.log_y or (each.values > 0).any()]
     for series in drawable or chart.series:
         style = {"markersize": 4, **_STYLES[series.role]}
+        if series.colour is not None:
+            style["color"] = series.colour
         if series.role == SeriesRole.REFERENCE:
             style["markevery"] = math.ceil(len(x) / _MOST_MARKERS)
         elif len(x) == 1:
             style["marker"] = "o"
-        axes.plot(x, np.insert(series.values, breaks, np.nan), label=series.name, **style)
+        axes.plot(x, np.insert(series.values, breaks, np.nan), **style)
     if chart.log_y and drawable:
         axes.set_yscale("log")
     axes.set(xlabel=chart.x_label, ylabel=chart.y_label)
     axes.set_title(chart.title, loc="left", fontsize=11)
     axes.spines[["top", "right"]].set_visible(False)
     axes.grid(color="#e6eaf0")
-    axes.legend(frameon=False)
+    names = [series.name for series in drawable or chart.series]
+    as_text(axes.legend(axes.lines, names, frameon=False, fontsize=10 if len(names) < 5 else 7))

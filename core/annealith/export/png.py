@@ -3,7 +3,10 @@
 import math
 from pathlib import Path
 
-from annealith.export.hexagons import OUTSIDE, PIXELS_ACROSS, draw_rhombus, rhombus_size
+import numpy as np
+
+from annealith.export.hexagons import PIXELS_ACROSS, draw_rhombus, rhombus_size
+from annealith.export.pictures import palette
 from annealith.image.formats.units import UM_PER_INCH
 from annealith.structure.microstructure import Microstructure
 from annealith.support.files import atomic_write
@@ -15,18 +18,28 @@ _BLACK_WHITE_GREY = [0, 0, 0, 255, 255, 255, 128, 128, 128]
 
 
 def write_png(structure: Microstructure, path: Path) -> Job[None]:
-    """White in the phase. The triangular lattice is a rhombus of hexagons on a clear ground."""
+    """White in the phase; or labels, as the indices of a palette of their colours.
+
+    The triangular lattice is a rhombus of hexagons on a clear ground.
+    """
     from PIL import Image
 
     yield Progress("Writing the image")
     options: dict[str, object] = {}
     scale = PIXELS_ACROSS if structure.triangular else 1
-    if structure.triangular:
-        pixels = math.prod(rhombus_size(structure.shape)) * scale**2
-        require_memory(2 * pixels, "Drawing the hexagons")
-        picture = Image.fromarray(draw_rhombus(structure.phase, scale))
-        picture.putpalette(_BLACK_WHITE_GREY)
-        options["transparency"] = OUTSIDE
+    if structure.triangular or structure.labelled:
+        sides = rhombus_size(structure.shape) if structure.triangular else structure.shape
+        require_memory(2 * math.prod(sides) * scale**2, "The image")
+        clear, labels = len(structure.phases), structure.labels
+        if structure.mask is not None:
+            labels = np.where(structure.mask, labels, clear)
+        picture = Image.fromarray(
+            draw_rhombus(labels, scale, clear) if structure.triangular else labels
+        )
+        colours = palette(structure.colours)[: clear + 1].tobytes()
+        picture.putpalette(colours if structure.labelled else _BLACK_WHITE_GREY)
+        if structure.triangular or structure.mask is not None:
+            options["transparency"] = clear
     else:
         require_memory(3 * structure.labels.size, "The image")
         picture = Image.fromarray(structure.phase).convert("L")

@@ -16,6 +16,7 @@ from annealith.export.tables import axis_names
 from annealith.properties.results import Properties
 from annealith.properties.table import PropertyRow, property_notes, property_table
 from annealith.reconstruction.result import Reconstruction
+from annealith.structure.colours import PHASE_COLOUR
 from annealith.structure.microstructure import Microstructure
 from annealith.support.files import PathLike, atomic_write
 from annealith.support.jobs import Job, Progress
@@ -56,9 +57,11 @@ def write_report(
         element("h1", title),
         element("p", f"Microstructure {made} by Annealith {__version__}", css="muted"),
         summary,
-        _picture(slices_figure(structure, source, name), "Slices; the phase of interest is amber"),
-        element("p", "The phase of interest is amber.", css="muted"),
+        _picture(slices_figure(structure, source, name), "The middle slices"),
     ]
+    if not structure.labelled:
+        colour = "amber" if structure.colours[1] == PHASE_COLOUR else structure.colours[1]
+        parts.append(element("p", f"The phase of interest is {colour}.", css="muted"))
     if remarks := list(dict.fromkeys([*result.notes, *notes, _CAVEAT] if result else notes)):
         parts += [element("h2", "Notes"), bullets(remarks)]
     yield Progress("Drawing the report", 0.3)
@@ -101,7 +104,11 @@ def _geometry(structure: Microstructure) -> Iterator[tuple[str, str]]:
     if size is not None:
         yield "Physical size", " × ".join(length_text(side, size) for side in shape)
     yield "Pixel size", "unknown" if size is None else f"{size:.6g} µm"
-    yield "Volume fraction", f"{structure.volume_fraction:.4f}"
+    if not structure.labelled:
+        yield "Volume fraction", f"{structure.volume_fraction:.4f}"
+        return
+    for name, fraction in zip(structure.phases, structure.fractions, strict=True):
+        yield f"Volume fraction: {name}", f"{fraction:.4f}"
 
 
 def _outcome(result: Reconstruction) -> Iterator[tuple[str, str]]:

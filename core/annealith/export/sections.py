@@ -5,16 +5,16 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.colors import to_rgba_array
 from matplotlib.figure import Figure
+from matplotlib.patches import Patch
 from matplotlib.transforms import Affine2D
 
 from annealith.export.hexagons import OUTSIDE
-from annealith.export.pictures import OTHER_COLOUR, PHASE_COLOUR, draw, scale_bar, true_size
+from annealith.export.pictures import draw, palette, scale_bar, true_size
+from annealith.export.plots import as_text
 from annealith.structure.microstructure import Microstructure
 from annealith.support.arrays import Array
 
-_COLOURS = to_rgba_array([OTHER_COLOUR, PHASE_COLOUR, "white"])
 _WIDTH_INCHES = 9.2
 _MOST_PIXELS = 900
 # Where a step along x, y and z goes on the page.
@@ -25,50 +25,60 @@ def slices_figure(
     structure: Microstructure, source: Microstructure | None = None, name: str = "Reconstruction"
 ) -> Figure:
     """The middle slice across each axis, after as much of the source as fits at the same scale."""
-    volume = structure.phase
-    cuts = {name: volume}
-    if volume.ndim == 3:
+    if structure.ndim == 2:
+        cuts = {name: _numbers(structure, ())}
+    else:
         cuts = {
-            f"{name}, {plane}": np.moveaxis(volume, axis, 0)[volume.shape[axis] // 2]
-            for axis, plane in enumerate(("xy", "xz", "yz"))
+            f"{name}, {plane}": _numbers(structure, (*[slice(None)] * axis, side // 2))
+            for axis, (plane, side) in enumerate(
+                zip(("xy", "xz", "yz"), structure.shape, strict=True)
+            )
         }
     height, width = np.max(
         [true_size(cut.shape, structure.lattice) for cut in cuts.values()], axis=0
     )
     scale = _MOST_PIXELS / max(height, width)
+    colours = palette(structure.colours)
     panels = [
-        (title, draw(cut, scale, structure.lattice), true_size(cut.shape, structure.lattice))
+        (
+            title,
+            colours[draw(cut, scale, structure.lattice)],
+            true_size(cut.shape, structure.lattice),
+        )
         for title, cut in cuts.items()
     ]
     if source is not None:
         panels.insert(0, ("Source", *_source_panel(source, structure, (height, width), scale)))
     inches = _WIDTH_INCHES / max(len(panels), 2)
-    tall = inches * min(max(height / width, 0.2), 2) + 0.55
+    tall = inches * min(max(height / width, 0.2), 2) + 0.55 + 0.3 * structure.labelled
     figure = Figure((inches * len(panels), tall), layout="constrained")
-    for number, (title, numbers, size) in enumerate(panels, 1):
+    for number, (title, image, size) in enumerate(panels, 1):
         axes = figure.add_subplot(1, len(panels), number)
-        axes.imshow(_COLOURS[numbers], extent=(0, size[1], size[0], 0))
+        axes.imshow(image, extent=(0, size[1], size[0], 0))
         axes.set(xlim=(0, width), ylim=(height, 0))
         axes.set_title(title, loc="left", fontsize=10)
         axes.set_axis_off()
         _add_scale_bar(axes, width, structure.pixel_size_um)
+    if structure.labelled:
+        keys = [Patch(color=colour) for colour in structure.colours]
+        place: dict[str, Any] = {"loc": "outside lower center", "ncols": len(keys)}
+        as_text(figure.legend(keys, structure.phases, frameon=False, **place))
     return figure
 
 
 def box_figure(structure: Microstructure) -> Figure:
     """Three faces of a 3D volume in isometric projection, with z up. It needs no OpenGL."""
-    volume = structure.phase
-    sides = np.array(volume.shape[::-1])
+    sides = np.array(structure.shape[::-1])
     figure = Figure((4, 4))
     axes = figure.add_axes((0, 0, 1, 1), aspect="equal")
     scale = _MOST_PIXELS / sides.max()
     for normal, brightness in enumerate((0.86, 0.68, 1.0)):
         across, along = (axis for axis in range(3) if axis != normal)
-        face = np.moveaxis(volume, 2 - normal, 0)[-1]
+        face = _numbers(structure, (*[slice(None)] * (2 - normal), -1))
         corner = _ISOMETRIC[normal] * sides[normal]
         slant = Affine2D.from_values(*_ISOMETRIC[across], *_ISOMETRIC[along], *corner)
         axes.imshow(
-            (_COLOURS * (brightness, brightness, brightness, 1))[draw(face, scale)],
+            (palette(structure.colours) * brightness / 255)[draw(face, scale)],
             extent=(0, sides[across], 0, sides[along]),
             origin="lower",
             transform=slant + axes.transData,
@@ -80,6 +90,12 @@ def box_figure(structure: Microstructure) -> Figure:
     return figure
 
 
+def _numbers(structure: Microstructure, part: tuple[int | slice, ...]) -> Array:
+    """The colour numbers of a part: its labels, and ``OUTSIDE`` where it was not observed."""
+    labels = structure.labels[part]
+    return labels if structure.mask is None else np.where(structure.mask[part], labels, OUTSIDE)
+
+
 def _source_panel(
     source: Microstructure, structure: Microstructure, room: tuple[float, float], scale: float
 ) -> tuple[Array, tuple[float, float]]:
@@ -87,15 +103,14 @@ def _source_panel(
     ratio = 1.0
     if source.pixel_size_um and structure.pixel_size_um:
         ratio = source.pixel_size_um / structure.pixel_size_um
-    part: list[int | slice] = [side // 2 for side in source.phase.shape[:-2]]
-    for side, wanted in zip(source.phase.shape[-2:], room, strict=True):
+    part: list[int | slice] = [side // 2 for side in source.shape[:-2]]
+    for side, wanted in zip(source.shape[-2:], room, strict=True):
         shown = min(side, math.ceil(wanted / ratio))
         part.append(slice((side - shown) // 2, (side + shown) // 2))
-    phase = source.phase[tuple(part)]
-    numbers = draw(phase, scale * ratio)
-    if source.mask is not None:
-        numbers[draw(source.mask[tuple(part)], scale * ratio) == 0] = OUTSIDE
-    return numbers, (phase.shape[0] * ratio, phase.shape[1] * ratio)
+    numbers = _numbers(source, tuple(part))
+    is_alike = (source.labelled, len(source.phases)) == (structure.labelled, len(structure.phases))
+    colours = palette((structure if is_alike else source).colours)
+    return colours[draw(numbers, scale * ratio)], (len(numbers) * ratio, numbers.shape[1] * ratio)
 
 
 def _add_scale_bar(axes: Axes, width: float, pixel_size_um: float | None) -> None:

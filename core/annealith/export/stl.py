@@ -1,12 +1,14 @@
-"""A watertight binary STL of the phase. A 2D array is extruded by one pixel."""
+"""A watertight binary STL of the phase, or of each phase. A 2D array is extruded by one pixel."""
 
 from collections.abc import Iterator
+from contextlib import ExitStack
 from pathlib import Path
 
 import numpy as np
 
 from annealith.export.cells import polygons
 from annealith.export.disk import require_disk
+from annealith.export.headers import ascii_line
 from annealith.export.slabs import slabs
 from annealith.export.surface import exposed_faces, surface_slabs
 from annealith.structure.microstructure import Microstructure
@@ -24,23 +26,46 @@ _SQUARE_NEIGHBOURS = [(-1, 0), (0, 1), (1, 0), (0, -1)]
 _HEXAGON_NEIGHBOURS = [(-1, 1), (0, 1), (1, 0), (1, -1), (0, -1), (-1, 0)]
 
 
+def stl_files(structure: Microstructure, path: Path) -> list[Path]:
+    """``path``; or for a labelled structure NAME_phase0.stl and so on, one for each label."""
+    if not structure.labelled:
+        return [path]
+    return [path.with_stem(f"{path.stem}_phase{n}") for n in range(len(structure.phases))]
+
+
 def write_stl(structure: Microstructure, path: Path) -> Job[None]:
-    """Every edge belongs to exactly two triangles: voxels that share no face are kept apart."""
-    yield Progress("Measuring the surface")
-    expected = _expected_triangles(structure)
-    if expected == 0:
+    """Every edge belongs to exactly two triangles: voxels that share no face are kept apart.
+
+    Of several files none is put in place until all are written. That of an empty phase has no
+    triangles.
+    """
+    labels = range(len(structure.phases)) if structure.labelled else [1]
+    expected = []
+    for label in labels:
+        yield Progress("Measuring the surface")
+        expected.append(_expected_triangles(structure.select([label])))
+    if (most := max(expected)) == 0:
         raise InputError("The phase is empty, so it has no surface to save.")
-    if expected > _MOST_TRIANGLES:
-        raise InputError(f"The surface has about {expected:,} triangles, too many for an STL file.")
-    require_disk(expected * _RECORD.itemsize, path)
-    header = f"Annealith microstructure, lengths in {structure.unit}".encode("ascii")
+    if most > _MOST_TRIANGLES:
+        raise InputError(f"The surface has about {most:,} triangles, too many for an STL file.")
+    require_disk(sum(expected) * _RECORD.itemsize, path)
+    header = f"Annealith microstructure, lengths in {structure.unit}"
+    with ExitStack() as files:
+        for number, (label, own) in enumerate(zip(labels, stl_files(structure, path), strict=True)):
+            name = f": {ascii_line(structure.phases[label])}" if structure.labelled else ""
+            temporary = files.enter_context(atomic_write(own))
+            for done in _write_surface(structure.select([label]), temporary, header + name):
+                yield Progress("Writing the surface", (number + done) / len(labels))
+
+
+def _write_surface(structure: Microstructure, path: Path, header: str) -> Iterator[float]:
     count = 0
-    with atomic_write(path) as temporary, temporary.open("wb") as file:
-        file.write(header.ljust(_HEADER_BYTES + 4))
+    with path.open("wb") as file:
+        file.write(header.encode("ascii")[:_HEADER_BYTES].ljust(_HEADER_BYTES + 4))
         for done, corners in (_extruded if structure.ndim == 2 else _marched)(structure):
             file.write(_records(corners).tobytes())
             count += len(corners)
-            yield Progress("Writing the surface", done)
+            yield done
         file.seek(_HEADER_BYTES)
         file.write(count.to_bytes(4, "little"))
 

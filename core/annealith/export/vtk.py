@@ -5,7 +5,7 @@ from typing import BinaryIO
 
 import numpy as np
 
-from annealith.export.arrays import write_bytes
+from annealith.export.arrays import stored_labels, write_bytes
 from annealith.export.cells import polygons
 from annealith.export.disk import require_disk
 from annealith.structure.microstructure import Microstructure
@@ -17,7 +17,7 @@ _BYTES_PER_HEXAGON = 112
 
 
 def write_vtk(structure: Microstructure, path: Path) -> Job[None]:
-    """A uniform grid, or hexagons on the triangular lattice. The cell array ``phase`` is 0 or 1."""
+    """A uniform grid, or hexagons on the triangular lattice. Cell array ``phase`` has labels."""
     require_disk(structure.labels.size * (_BYTES_PER_HEXAGON if structure.triangular else 1), path)
     with atomic_write(path) as temporary, temporary.open("wb") as file:
         yield from (_write_hexagons if structure.triangular else _write_grid)(file, structure)
@@ -34,7 +34,7 @@ def _write_grid(file: BinaryIO, structure: Microstructure) -> Job[None]:
         _phase_heading(structure, "unsigned_char"),
     ]
     file.write("".join(f"{line}\n" for line in lines).encode("ascii"))
-    yield from write_bytes(file, structure.phase, 1)
+    yield from write_bytes(file, stored_labels(structure), 1)
     file.write(b"\n")
 
 
@@ -48,7 +48,7 @@ def _write_hexagons(file: BinaryIO, structure: Microstructure) -> Job[None]:
         (f"CELLS {len(offsets)} {cells.size}\nOFFSETS vtktypeint64", offsets, ">i8"),
         ("CONNECTIVITY vtktypeint64", cells, ">i8"),
         (f"CELL_TYPES {len(cells)}", np.full(len(cells), _POLYGON), ">i4"),
-        (_phase_heading(structure, "float"), structure.phase, ">f4"),
+        (_phase_heading(structure, "float"), stored_labels(structure), ">f4"),
     ]:
         yield Progress("Writing hexagons")
         file.writelines([heading.encode("ascii"), b"\n", values.astype(kind).tobytes(), b"\n"])

@@ -12,7 +12,7 @@ from pathlib import Path
 from annealith.export import charts
 from annealith.export.animation import Recorder, write_animation
 from annealith.export.tables import save_curves, save_properties
-from annealith.export.volume import VOLUME_FORMATS, VolumeFormat, write_volume
+from annealith.export.volume import VOLUME_FORMATS, VolumeFormat, volume_files, write_volume
 from annealith.project.analysis import Analysis, analyse
 from annealith.project.project import Project
 from annealith.project.replaying import replay
@@ -115,6 +115,13 @@ def export_project(subject: Subject, path: PathLike, name: str | None = None) ->
     return export
 
 
+def exported_files(subject: Subject, export: Export, path: PathLike) -> list[Path]:
+    """The files to tell the user of: ``path``, or one for each phase in its place."""
+    if export.group != Group.VOLUME:
+        return [Path(path)]
+    return volume_files(subject.required_specimen().structure, path)
+
+
 def _write_volume(subject: Subject, path: Path) -> Job[None]:
     return write_volume(subject.required_specimen().structure, path)
 
@@ -176,7 +183,11 @@ def _write_animation(subject: Subject, path: Path) -> Job[None]:
     result = subject.required_result()
     recording = subject.recording or (yield from replay(subject.analysed(), result))
     yield from write_animation(
-        recording, path, pixel_size_um=result.pixel_size_um, lattice=result.settings.lattice
+        recording,
+        path,
+        pixel_size_um=result.pixel_size_um,
+        lattice=result.settings.lattice,
+        colours=result.structure.colours,
     )
 
 

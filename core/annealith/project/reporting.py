@@ -67,7 +67,8 @@ def _inputs(analysis: Analysis) -> Iterator[tuple[str, str]]:
     if project.table is not None:
         yield "Table", project.table.name
     if (target := analysis.target) is not None:
-        yield "Volume fraction", f"{target.volume_fraction:.4f}"
+        if not any(section.labelled for section in analysis.sections):
+            yield "Volume fraction", f"{target.volume_fraction:.4f}"
         yield "Range", "half the box" if target.reach is None else f"{target.reach} pixels"
     yield "Symmetry", project.symmetry.explanation
     if project.planes:
@@ -77,11 +78,15 @@ def _inputs(analysis: Analysis) -> Iterator[tuple[str, str]]:
 
 
 def _segmentation_words(section: Segmentation, settings: SegmentationSettings) -> Iterator[str]:
-    yield f"{shape_text(section.phase.shape)} pixels used"
-    yield f"{settings.phase} phase" if settings.label is None else f"label {settings.label:g}"
-    if section.threshold is not None:
-        yield f"threshold {section.threshold:.5g}"
-    yield f"fraction {section.volume_fraction:.4f}"
+    structure = section.structure
+    yield f"{shape_text(structure.shape)} pixels used"
+    if structure.labelled:
+        yield from map("{} {:.4f}".format, structure.phases, structure.fractions)
+    else:
+        yield f"{settings.phase} phase" if settings.label is None else f"label {settings.label:g}"
+        if section.threshold is not None:
+            yield f"threshold {section.threshold:.5g}"
+        yield f"fraction {section.volume_fraction:.4f}"
     if (crop := settings.crop) is not None:
         yield f"rows {crop.top} to {crop.bottom} and columns {crop.left} to {crop.right}"
     if settings.masks:

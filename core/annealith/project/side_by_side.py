@@ -15,6 +15,9 @@ from annealith.validation.verdicts import Validation
 
 _GEOMETRY = PropertyRequest(diffusivity=False)
 _OTHER_SCALES = "The two have different pixel sizes, so their slices are compared pixel for pixel."
+_OTHER_PHASES = (
+    "Only one of the two is split into several phases, so their slices are not compared."
+)
 
 
 @dataclass(frozen=True)
@@ -105,15 +108,24 @@ def compare_specimens(
     is_alike = a == b or bool(a and b and math.isclose(a, b, rel_tol=PIXEL_SIZE_TOLERANCE))
     if not is_alike:
         structures = [replace(each, pixel_size_um=None) for each in structures]
-    slices = yield from comparing(structures[:1], structures[1:])
     properties = [
         replace(known, pixel_size_um=each.structure.pixel_size_um if a and b else None)
         for each in solved
         if (known := each.properties_for(request))
     ]
+    names = [each.phase_names for each in properties]
     notes = [] if is_alike else [_OTHER_SCALES]
-    notes.append("For a curve, the table gives the point of the largest difference.")
-    rows = (*_property_rows(properties), *_descriptor_rows(slices))
+    if all(names) and names[0] != names[1]:
+        shared = max(names, key=len)
+        properties = [replace(e, phase_names=shared[: len(e.phase_names)]) for e in properties]
+        structures = [replace(e, phases=shared[: len(e.phases)]) for e in structures]
+        notes.append(f"The phases are matched by their labels, as {', '.join(shared)}.")
+    rows = tuple(_property_rows(properties))
+    if all(names) or max(map(len, names)) <= 2:
+        rows += tuple(_descriptor_rows((yield from comparing(structures[:1], structures[1:]))))
+        notes.append("For a curve, the table gives the point of the largest difference.")
+    else:
+        notes.append(_OTHER_PHASES)
     return SideBySide((solved[0], solved[1]), rows, tuple(notes))
 
 

@@ -103,6 +103,17 @@ class Specimen:
         computed = (replace(each, pixel_size_um=pixel_size_um) for each in self.computed)
         return replace(self, content=content, computed=tuple(computed))
 
+    def with_legend(self, phases: Sequence[str], colours: Sequence[str]) -> "Specimen":
+        """The specimen with other names (``phases``) and ``colours``. Nothing is solved again."""
+        old = self.structure
+        new = replace(old, phases=tuple(phases), colours=tuple(colours))
+        if len(new.phases) != len(old.phases):
+            raise InputError(f"Give a name for each of the {len(old.phases)} phases.")
+        content = new if self.result is None else self.result.with_structure(new)
+        names = new.phases if new.labelled else ()
+        computed = (replace(each, phase_names=names) for each in self.computed)
+        return replace(self, content=content, computed=tuple(computed))
+
 
 def ensemble_of(specimen: Specimen, specimens: Sequence[Specimen]) -> tuple[Specimen, ...]:
     """``specimen`` and those of ``specimens`` that differ from it only by their seed.

@@ -107,13 +107,19 @@ def with_tomograms(project: Project, analysis: Analysis) -> Project:
                 project = project.with_specimen(replace(as_specimen(segmentation), stack=image))
         elif not _same_sites(known.structure, structure):
             project = project.with_specimen(replace(known, content=structure, computed=()))
-        elif known.structure.pixel_size_um != structure.pixel_size_um:
+        elif _dress(known.structure) != _dress(structure):
+            known = known.with_legend(structure.phases, structure.colours)
             project = project.with_specimen(known.with_pixel_size(structure.pixel_size_um))
     return project
 
 
+def _dress(structure: Microstructure) -> tuple[object, ...]:
+    return structure.pixel_size_um, structure.phases, structure.colours
+
+
 def _same_sites(first: Microstructure, second: Microstructure) -> bool:
     pairs = (first.labels, second.labels), (first.mask, second.mask)
-    return first.phases == second.phases and all(
+    kinds = {(each.labelled, len(each.phases)) for each in (first, second)}
+    return len(kinds) == 1 and all(
         a is b or (a is not None and b is not None and np.array_equal(a, b)) for a, b in pairs
     )

@@ -16,7 +16,7 @@ from annealith.properties.catalogue import PROPERTIES, PropertyEntry, Solve
 from annealith.properties.choice import PhaseChoice
 from annealith.properties.contacts import measure_interfaces, measure_triple_lines
 from annealith.properties.results import PerAxis, Properties, PropertyRequest
-from annealith.structure.microstructure import StructureLike, as_structure
+from annealith.structure.microstructure import Microstructure, StructureLike, as_structure
 from annealith.support.arrays import shape_text
 from annealith.support.checks import check_pixel_size
 from annealith.support.jobs import Job, Progress, finish
@@ -115,6 +115,14 @@ def compute_properties(
         pixel_size_um=pixel_size_um or structure.pixel_size_um,
         phase_names=structure.phases if structure.labelled else (),
     )
+
+
+def check_request(request: PropertyRequest, structure: Microstructure) -> None:
+    """Raise InputError now if ``request`` does not suit a volume with the phases of this one."""
+    choice = PhaseChoice(structure, request.labels_in(structure))
+    for entry in PROPERTIES:
+        if entry.parameters and (constants := getattr(request, entry.key)):
+            choice.materials(constants, left_out=None, what=f"values for the {entry.title.lower()}")
 
 
 def _solve(

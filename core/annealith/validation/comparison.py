@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from annealith.support.checks import PIXEL_SIZE_TOLERANCE
 from annealith.support.errors import InputError
 from annealith.support.jobs import Job, Progress, finish
 from annealith.validation.ensemble import mean_and_spread
-from annealith.validation.measures import MEASURES, Measure, Window
+from annealith.validation.measures import MEASURES, Measure, Window, labelled_measures
 from annealith.validation.slicing import cut_windows, slices, window_shape
 from annealith.validation.standard_errors import WindowValues, estimate
 from annealith.validation.verdicts import Comparison, Curves, Validation, Verdict
@@ -21,6 +22,7 @@ LONGEST_REACH = 128
 
 # A match means little if chance could move the descriptor by more than this share of its size.
 _TOO_NOISY = 0.3
+_MOST_NAMED = len(MEASURES)
 
 
 def compare(
@@ -48,11 +50,14 @@ def compare(
     -------
     Validation
         A row for each descriptor, among them the two-point cluster function C2 of the paper.
+        Labelled structures have those rows for each phase, with keys such as ``"c2_0"``, and rows
+        such as ``"interface_0_1"`` and ``"triple_points_0_1_2"``.
 
     Raises
     ------
     InputError
-        If the volumes differ in shape, are too narrow, or lie on the triangular lattice.
+        If the volumes differ in shape, are too narrow, or lie on the triangular lattice, or if
+        one has more than two phases and another only a phase of interest.
     """
     return finish(comparing(sections, volume, normals=normals, pixel_size_um=pixel_size_um))
 
@@ -72,29 +77,38 @@ def comparing(
     if normals is not None and (not normals or not set(normals) <= {0, 1, 2}):
         raise InputError("A volume can be sliced across axes 0, 1 and 2.")
     source_size = next((s.pixel_size_um for s in sources if s.pixel_size_um), None)
-    source_planes = [plane for source in sources for plane in slices(source.phase, source.mask)]
-    groups = [slices(member.phase, member.mask, normals) for member in members]
+    names = _phase_names([*members, *sources])
+    measures = labelled_measures(names) if names else MEASURES
+    source_planes = [plane for source in sources for plane in slices(source.labels, source.mask)]
+    groups = [slices(member.labels, member.mask, normals) for member in members]
     shape = window_shape(source_planes, groups[0])
     if min(shape) < 2:
         raise InputError(f"Slices of {shape_text(shape)} pixels are too narrow to compare.")
     reach = min(min(shape) // 2, LONGEST_REACH)
-    wholes = [[Window(member.phase, member.mask)] for member in members]
+    wholes = [[Window(member.labels, member.mask)] for member in members]
     if sources:
         groups.insert(0, source_planes)
-        wholes.insert(0, [Window(source.phase, source.mask) for source in sources])
+        wholes.insert(0, [Window(source.labels, source.mask) for source in sources])
 
     samples = []
     for number, (planes, whole) in enumerate(zip(groups, wholes, strict=True)):
-        fraction = np.average([w.fraction for w in whole], weights=[w.area for w in whole])
         windows = cut_windows(planes, shape)
-        samples.append((yield from _sample(windows, fraction, reach, number, len(groups))))
+        samples.append((yield from _sample(measures, windows, whole, reach, number, len(groups))))
     size = pixel_size_um or members[0].pixel_size_um or source_size
-    surface = float(samples[0]["specific_surface"].values.mean())
+    surfaces = {
+        each.label: float(samples[0][each.key].values.mean())
+        for each in measures
+        if each.key.startswith("specific_surface")
+    }
     rows = tuple(
-        _row(measure, [sample[measure.key] for sample in samples], bool(sources), size, surface)
-        for measure in MEASURES
+        _row(each, [one[each.key] for one in samples], bool(sources), size, surfaces[each.label])
+        for each in measures
     )
     notes = []
+    if len(counts := sorted({len(each.phases) for each in (*members, *sources)})) > 1:
+        notes.append(
+            f"Some have {counts[0]} phases and some {counts[-1]}. They are matched by their labels."
+        )
     if size and source_size and not math.isclose(size, source_size, rel_tol=PIXEL_SIZE_TOLERANCE):
         notes.append(
             f"The source has {source_size:.4g} µm per pixel and the volume {size:.4g}, "
@@ -110,6 +124,8 @@ def comparing(
         members=len(members),
         pixel_size_um=size,
         notes=tuple(notes),
+        phase_names=names,
+        phase_colours=next((s.colours for s in (*members, *sources) if s.phases == names), ()),
     )
 
 
@@ -121,27 +137,49 @@ def _as_structures(given: Sequence[StructureLike] | StructureLike) -> list[Micro
     return structures
 
 
+def _phase_names(structures: Sequence[Microstructure]) -> tuple[str, ...]:
+    """The names of the phases to compare one by one; none if there is a phase of interest."""
+    names = max((each.phases for each in structures), key=len)
+    if all(each.labelled for each in structures):
+        return names
+    if len(names) > 2:
+        raise InputError(
+            f"One side has {len(names)} phases and the other only a phase of interest and the "
+            "rest. Split both into the same phases."
+        )
+    return ()
+
+
 def _section_normals(sections: Sequence[Microstructure]) -> list[int] | None:
     """The box axes across which the sections were cut; None where any slice will do."""
     return list(dict.fromkeys(each.plane.normal for each in sections if each.plane)) or None
 
 
 def _sample(
-    windows: list[Window], fraction: float, reach: int, number: int, count: int
+    measures: Sequence[Measure],
+    windows: list[Window],
+    whole: list[Window],
+    reach: int,
+    number: int,
+    count: int,
 ) -> Job[dict[str, WindowValues]]:
-    values = defaultdict(list)
+    areas = [part.area for part in whole]
+    fractions = {
+        label: np.average([replace(part, label=label).fraction for part in whole], weights=areas)
+        for label in {measure.label for measure in measures}
+    }
+    found = defaultdict(list)
     for index, window in enumerate(windows):
         yield Progress("Measuring slices", (number + index / len(windows)) / count)
-        for measure in MEASURES:
-            values[measure.key].append(np.atleast_1d(measure.of(window, reach)))
-    excess = np.array([window.fraction - fraction for window in windows])
+        of_label = {label: replace(window, label=label) for label in fractions}
+        for measure in measures:
+            own = of_label[measure.label]
+            # No one phase's fraction explains how much several of them touch.
+            excess = own.fraction - fractions[own.label] if len(measure.labels) < 2 else 0.0
+            value = np.atleast_1d(measure.of(own, reach))
+            found[measure.key].append((value, own.area * measure.weight(own), excess))
     return {
-        measure.key: WindowValues(
-            np.array(values[measure.key]),
-            np.array([window.area * measure.weight(window) for window in windows]),
-            excess,
-        )
-        for measure in MEASURES
+        key: WindowValues(*map(np.array, zip(*rows, strict=True))) for key, rows in found.items()
     }
 
 
@@ -169,7 +207,7 @@ def _row(
     if source is not None:
         discrepancy = float(abs(result - source)[worst])
         size = float(abs(source).max())
-        if measure.per_length:
+        if measure.per_length and len(measure.labels) < 2:
             # The Euler number may cancel to zero, so it is judged on the scale of the features.
             size = max(size, (surface / 2) ** measure.per_length * to_unit)
         verdict, tolerance = _judge(measure, discrepancy, size, float(chance.max()) * to_unit)
@@ -179,6 +217,7 @@ def _row(
         sentence = _sentence(verdict, change, figures)
     return Comparison(
         key=measure.key,
+        labels=measure.labels,
         name=measure.name,
         meaning=measure.meaning,
         unit=unit,
@@ -228,6 +267,7 @@ def _summary(rows: Sequence[Comparison]) -> str:
         (Verdict.CLOSE, "Slightly off"),
         (Verdict.UNCERTAIN, "Too little source to tell"),
     ):
-        if names[verdict]:
-            sentences.append(f"{opening}: {'; '.join(names[verdict])}.")
+        if listed := names[verdict]:
+            more = f"; and {len(listed) - _MOST_NAMED} more" if len(listed) > _MOST_NAMED else ""
+            sentences.append(f"{opening}: {'; '.join(listed[:_MOST_NAMED])}{more}.")
     return " ".join(sentences)

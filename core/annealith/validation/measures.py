@@ -1,8 +1,9 @@
 """The descriptors that validation compares. To add one, add an entry to ``MEASURES``."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import combinations
 
 import numpy as np
 
@@ -10,25 +11,34 @@ from annealith.descriptors.binning import bin_of
 from annealith.descriptors.chords import chord_lengths
 from annealith.descriptors.cluster import cluster_function
 from annealith.descriptors.correlation import Correlation
+from annealith.descriptors.interfaces import interface_density
 from annealith.descriptors.lineal_path import lineal_path
 from annealith.descriptors.pore_sizes import pore_sizes
 from annealith.descriptors.surface import crossing_density, specific_surface
 from annealith.descriptors.topology import euler_density
+from annealith.descriptors.triple_lines import triple_edges
 from annealith.descriptors.two_point import measure_s2
-from annealith.support.arrays import BoolArray, FloatArray
+from annealith.support.arrays import Array, BoolArray, FloatArray
 
 
 @dataclass(frozen=True, eq=False)
 class Window:
-    """A piece of a 2D section. ``phase`` is False outside ``mask``."""
+    """A piece of a 2D section, in which ``label`` is the phase."""
 
-    phase: BoolArray
+    labels: Array
     mask: BoolArray | None
+    label: int = 1
+
+    @cached_property
+    def phase(self) -> BoolArray:
+        """True on the observed pixels of the phase."""
+        found: BoolArray = self.labels == self.label
+        return found if self.mask is None else found & self.mask
 
     @cached_property
     def area(self) -> int:
         """The observed pixels."""
-        return self.phase.size if self.mask is None else int(np.count_nonzero(self.mask))
+        return self.labels.size if self.mask is None else int(np.count_nonzero(self.mask))
 
     @cached_property
     def fraction(self) -> float:
@@ -42,7 +52,7 @@ class Window:
 
     def other(self) -> "Window":
         """The same window on the other phase."""
-        return Window(~self.phase if self.mask is None else self.mask & ~self.phase, self.mask)
+        return Window(~self.phase, self.mask)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,7 +62,8 @@ class Measure:
     ``higher`` and ``lower`` finish the sentence "The reconstruction ...". A difference below
     ``negligible`` times the source's largest value is of no practical account. ``weight`` is how
     much of what the descriptor counts a window holds per pixel, and the unit is length to the
-    power ``-per_length``.
+    power ``-per_length``. ``labels`` are the phases that it is about, in a labelled structure;
+    one that is ``of_rest`` is left out there.
     """
 
     key: str
@@ -64,6 +75,13 @@ class Measure:
     weight: Callable[[Window], float] = lambda window: 1.0
     negligible: float = 0.02
     per_length: int = 0
+    of_rest: bool = False
+    labels: tuple[int, ...] = ()
+
+    @property
+    def label(self) -> int:
+        """The label that is the phase in its windows."""
+        return self.labels[0] if self.labels else 1
 
 
 def _by_bin(curve: Correlation, reach: int) -> FloatArray:
@@ -131,6 +149,7 @@ MEASURES = (
         higher="has more straight paths that miss the phase",
         lower="has fewer straight paths that miss the phase",
         of=lambda window, reach: _lineal_path(window.other(), reach),
+        of_rest=True,
     ),
     Measure(
         key="chords",
@@ -148,6 +167,7 @@ MEASURES = (
         higher="has longer gaps between parts of the phase",
         lower="has shorter gaps between parts of the phase",
         of=lambda window, reach: _longer_chords(window.other(), reach),
+        of_rest=True,
         weight=lambda window: window.crossings,
     ),
     Measure(
@@ -190,3 +210,49 @@ MEASURES = (
         negligible=0.03,
     ),
 )
+
+
+def labelled_measures(names: Sequence[str]) -> tuple[Measure, ...]:
+    """Each descriptor for each named phase, then the interfaces and the triple points."""
+    labels = range(len(names))
+
+    def about(measure: Measure, chosen: tuple[int, ...]) -> Measure:
+        title = measure.name.removesuffix(" of the phase")
+        return replace(
+            measure,
+            key="_".join(map(str, (measure.key, *chosen))),
+            name=f"{title}: {' / '.join(names[label] for label in chosen)}",
+            labels=chosen,
+        )
+
+    return (
+        *(about(each, (label,)) for each in MEASURES if not each.of_rest for label in labels),
+        *(about(_interface(pair), pair) for pair in combinations(labels, 2)),
+        *(about(_triple_points(triple), triple) for triple in combinations(labels, 3)),
+    )
+
+
+def _interface(pair: tuple[int, int]) -> Measure:
+    return Measure(
+        key="interface",
+        name="Interface",
+        meaning="The length of the boundary between the two phases, per area of section.",
+        higher="has more contact between the two",
+        lower="has less contact between the two",
+        of=lambda window, reach: interface_density(window.labels, pair, window.mask),
+        negligible=0.05,
+        per_length=1,
+    )
+
+
+def _triple_points(triple: tuple[int, int, int]) -> Measure:
+    return Measure(
+        key="triple_points",
+        name="Triple points",
+        meaning="Points at which the three phases meet, per area of section.",
+        higher="has more triple-phase boundary",
+        lower="has less triple-phase boundary",
+        of=lambda window, reach: triple_edges(window.labels, triple, window.mask).density.sum(),
+        negligible=0.05,
+        per_length=2,
+    )

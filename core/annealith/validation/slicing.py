@@ -13,7 +13,7 @@ import numpy as np
 
 from annealith.structure.microstructure import Microstructure
 from annealith.structure.slicing import slices_of
-from annealith.support.arrays import BoolArray, Shape
+from annealith.support.arrays import Array, BoolArray, Shape
 from annealith.validation.measures import Window
 
 T = TypeVar("T")
@@ -24,20 +24,20 @@ _FEWEST_WINDOWS, _MOST_WINDOWS = 12, 96
 
 
 def slices(
-    phase: BoolArray, mask: BoolArray | None, normals: Sequence[int] | None = None
+    labels: Array, mask: BoolArray | None, normals: Sequence[int] | None = None
 ) -> list[Window]:
     """A 2D image itself, or every slice of a volume, as windows."""
-    pieces = slices_of(Microstructure(phase, mask=mask), normals=normals)
-    return [Window(piece.labels.view(bool), piece.mask) for piece in pieces]
+    pieces = slices_of(Microstructure(labels, mask=mask), normals=normals)
+    return [Window(piece.labels, piece.mask) for piece in pieces]
 
 
 def window_shape(source: Sequence[Window], result: Sequence[Window]) -> Shape:
     """The largest window that fits in the result and divides the smallest source image evenly."""
-    limits = np.minimum(np.min([plane.phase.shape for plane in result], axis=0), _LARGEST_SIDE)
+    limits = np.minimum(np.min([plane.labels.shape for plane in result], axis=0), _LARGEST_SIDE)
     if len(result) == 1:
         # A lone slice has to yield several windows, or nothing would show the noise.
-        limits = np.minimum(limits, (np.array(result[0].phase.shape) + 1) // 2)
-    sides = np.min([plane.phase.shape for plane in source], axis=0) if source else limits
+        limits = np.minimum(limits, (np.array(result[0].labels.shape) + 1) // 2)
+    sides = np.min([plane.labels.shape for plane in source], axis=0) if source else limits
     return tuple(
         math.ceil(side / math.ceil(side / limit)) for side, limit in zip(sides, limits, strict=True)
     )
@@ -48,9 +48,9 @@ def cut_windows(planes: Sequence[Window], shape: Shape) -> list[Window]:
     most = int(np.clip(_PIXEL_BUDGET // math.prod(shape), _FEWEST_WINDOWS, _MOST_WINDOWS))
     windows = []
     for plane in _thin([plane for plane in planes if plane.area], most):
-        for part in itertools.product(*map(_spans, plane.phase.shape, shape)):
+        for part in itertools.product(*map(_spans, plane.labels.shape, shape)):
             mask = None if plane.mask is None else plane.mask[part]
-            windows.append(Window(plane.phase[part], mask))
+            windows.append(Window(plane.labels[part], mask))
     # A scrap at the edge of a mask holds no long line or wide disc.
     enough = max(window.area for window in windows) / 4
     return _thin([window for window in windows if window.area >= enough], most)

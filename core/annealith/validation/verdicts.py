@@ -67,6 +67,8 @@ class Comparison:
         The discrepancy that chance or rounding could explain.
     curves : Curves, optional
         The whole curves, if the descriptor is one.
+    labels : tuple of int
+        In a labelled structure, the phase that it describes, or the phases that meet.
     """
 
     key: str
@@ -81,6 +83,7 @@ class Comparison:
     discrepancy: float | None = None
     tolerance: float | None = None
     curves: Curves | None = None
+    labels: tuple[int, ...] = ()
 
     def cells(self) -> tuple[str, ...]:
         """The row as text: descriptor, verdict, source, result, difference and tolerance."""
@@ -113,6 +116,8 @@ class Validation:
         Micrometres per pixel, if the rows are in physical units.
     notes : tuple of str
         What to keep in mind when reading the rows.
+    phase_names, phase_colours : tuple of str
+        For each label, if the phases were compared one by one.
     """
 
     rows: tuple[Comparison, ...]
@@ -120,6 +125,8 @@ class Validation:
     members: int = 1
     pixel_size_um: float | None = None
     notes: tuple[str, ...] = ()
+    phase_names: tuple[str, ...] = ()
+    phase_colours: tuple[str, ...] = ()
 
     def __getitem__(self, key: str) -> Comparison:
         """The row with a key, such as ``"c2"``."""
