@@ -67,8 +67,11 @@ def test_the_level_sets_of_two_random_fields_follow_the_formulas_of_rice():
     slope = math.sqrt(1 / (2 * 2.5**2))
     lines = slope**2 / math.pi
     assert triple_edges(labels, TRIPLE).density.sum() == pytest.approx(lines, rel=0.05)
-    for pair in itertools.combinations(TRIPLE, 2):
+    for pair in ((0, 1), (0, 2)):
         assert interface_density(labels, pair) == pytest.approx(slope / math.pi, rel=0.05)
+    # The voxels show the third only where two neighbours both lie outside phase 0.
+    resolved = slope / math.pi * (1 - slope / math.pi)
+    assert interface_density(labels, (1, 2)) == pytest.approx(resolved, rel=0.05)
     points = np.mean([triple_edges(plane, TRIPLE).density.sum() for plane in labels])
     assert points == pytest.approx(lines / 2, rel=0.05)
 
