@@ -19,14 +19,14 @@ def find_threshold(values: Array) -> float:
     inclusions, and joins the brighter of the two.
     """
     ordered = np.sort(values).astype(np.float64)
-    cuts = _valleys(ordered)
+    cuts = find_valleys(ordered)
     while cuts and _are_inclusions(ordered, cuts):
         ordered = ordered[: np.searchsorted(ordered, cuts.pop())]
     start = max(cuts, key=lambda cut: _separation(ordered, cut)) if cuts else ordered.mean()
-    return _between_phases(ordered, float(start))
+    return between_phases(ordered, float(start))
 
 
-def _valleys(ordered: FloatArray) -> list[float]:
+def find_valleys(ordered: FloatArray) -> list[float]:
     """The clear minima of the smoothed histogram, rising."""
     low, lower, upper, high = ordered[np.rint(_RANGE_QUANTILES * (len(ordered) - 1)).astype(int)]
     if low == high:
@@ -86,7 +86,7 @@ def _separation(ordered: FloatArray, cut: float) -> float:
     return float(count * (len(ordered) - count) * gap**2)
 
 
-def _between_phases(ordered: FloatArray, threshold: float) -> float:
+def between_phases(ordered: FloatArray, threshold: float) -> float:
     for _ in range(100):
         count = int(np.searchsorted(ordered, threshold, side="right"))
         if not 0 < count < len(ordered):

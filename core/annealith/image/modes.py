@@ -1,0 +1,74 @@
+"""How many greys an image's phases have, and the thresholds between them."""
+
+from itertools import combinations, pairwise
+
+import numpy as np
+
+from annealith.image.relief import Relief
+from annealith.image.threshold import find_valleys
+from annealith.support.arrays import Array, FloatArray
+
+_SAMPLE = 2**17
+_SMALLEST_PHASE = 0.005
+_STEP = 1.4  # how much steeper a border is than the phases on both sides
+
+
+def find_cuts(relief: Relief) -> tuple[float, ...]:
+    """The thresholds between all the distinct greys, rising.
+
+    Each is a valley in the histogram of the flat parts, and a border in the picture. The greys
+    that blur leaves along edges therefore count as no phase.
+    """
+    weights = 1 / (1 + (relief.slopes / (np.median(relief.slopes) + relief.profile.max() / 8)) ** 2)
+    total = np.cumsum(weights, dtype=float)
+    flat = relief.values[np.searchsorted(total, np.linspace(0, total[-1], _SAMPLE, endpoint=False))]
+    ordered = np.sort(flat).astype(float)
+    cuts = find_valleys(ordered)
+    while cuts:
+        levels = typical_greys(ordered, cuts)
+        shares = np.diff([0, *(relief.share_below(cut) for cut in cuts), 1])
+        steps = [
+            _step(relief, dark, bright) if min(pair) > _SMALLEST_PHASE else 0.0
+            for (dark, bright), pair in zip(pairwise(levels), pairwise(shares), strict=True)
+        ]
+        if min(steps) > _STEP:
+            return tuple((dark + bright) / 2 for dark, bright in pairwise(levels))
+        del cuts[int(np.argmin(steps))]
+    return ()
+
+
+def split_greys(values: Array, count: int, cuts: tuple[float, ...] = ()) -> tuple[float, ...]:
+    """``count - 1`` thresholds: the best of the known ``cuts``, and more where those are too few."""
+    ordered = np.sort(values).astype(float)
+    if len(cuts) >= count - 1:
+        return min(combinations(cuts, count - 1), key=lambda some: _scatter(ordered, some))
+    candidates = np.linspace(*np.quantile(ordered, [0.002, 0.998]), 66)[1:-1]
+    ordered = ordered[:: 1 + len(ordered) // 2**14]
+
+    def best_beside(others: list[float]) -> float:
+        return float(min(candidates, key=lambda cut: _scatter(ordered, (*others, cut))))
+
+    added: list[float] = []
+    while len(cuts) + len(added) < count - 1:
+        added.append(best_beside([*cuts, *added]))
+    for _ in range(3 * len(added)):
+        added = [*added[1:], best_beside([*cuts, *added[1:]])]
+    return tuple(sorted((*cuts, *added)))
+
+
+def typical_greys(ordered: FloatArray, cuts: tuple[float, ...] | list[float]) -> list[float]:
+    """The median of the sorted values between each pair of thresholds."""
+    ends = [0, *np.searchsorted(ordered, cuts, "right"), len(ordered)]
+    return [float(ordered[min((a + b) // 2, len(ordered) - 1)]) for a, b in pairwise(ends)]
+
+
+def _step(relief: Relief, dark: float, bright: float) -> float:
+    between = relief.profile[(relief.greys > dark) & (relief.greys < bright)]
+    plateau = max(relief.slope_at(dark), relief.slope_at(bright))
+    return float(between.max(initial=0) / max(plateau, 1e-6 * relief.profile.max()))
+
+
+def _scatter(ordered: FloatArray, cuts: tuple[float, ...]) -> float:
+    """The sum of squares within the classes, which Otsu's method makes least."""
+    parts = np.split(ordered, np.searchsorted(ordered, sorted(cuts), "right"))
+    return sum(float(part.var()) * len(part) for part in parts if len(part))
