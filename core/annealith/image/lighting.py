@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.polynomial.legendre import legvander
 
+from annealith.image.modes import split_greys
 from annealith.image.threshold import find_threshold
 from annealith.support.arrays import Array, BoolArray, FloatArray
 
@@ -14,18 +15,20 @@ _POINTS = 8000
 _ROUNDS = 8
 _SETTLED = 0.003  # share of the points that still change phase
 _DIMMEST_GAIN = 0.1
+_UNEVEN = 0.6  # of the contrast
 
 
 @dataclass(frozen=True, eq=False)
 class Lighting:
     """A smooth surface over the image that multiplies (``is_gain``) or adds to its grey values.
 
-    ``unevenness`` is the surface's range as a share of the contrast between the phases, and
-    ``misfit`` the variance of grey within the phases that it leaves.
+    ``swing`` is the surface's range in grey values, ``unevenness`` that as a share of the least
+    contrast between phases, and ``misfit`` the variance of grey within the phases that it leaves.
     """
 
     coefficients: FloatArray
     is_gain: bool
+    swing: float
     unevenness: float
     misfit: float
 
@@ -51,7 +54,7 @@ def fit_lighting(pixels: Array, mask: BoolArray | None) -> tuple[Lighting, bool]
         index = tuple(axis[mask[index]] for axis in index)
     values = pixels[index].astype(np.float64)
     if len(values) < 100 or np.ptp(values) == 0:
-        return Lighting(np.zeros(_TERMS.shape), False, 0.0, 0.0), False
+        return Lighting(np.zeros(_TERMS.shape), False, 0.0, 0.0, 0.0), False
     values = np.clip(values, *np.quantile(values, [0.002, 0.998]))
     down, across = (_basis(index[axis], pixels.shape[axis]) for axis in (-2, -1))
     design = (down[:, :, None] * across[:, None, :])[:, _TERMS]
@@ -63,7 +66,16 @@ def fit_lighting(pixels: Array, mask: BoolArray | None) -> tuple[Lighting, bool]
     ]
     best = min(fits, key=lambda fit: fit.misfit)
     unlit_misfit = np.var(values - _phase_levels(values, values > find_threshold(values)))
-    return best, bool(best.unevenness > 0.6 and best.misfit < 0.6 * unlit_misfit)
+    if best.unevenness <= _UNEVEN or best.misfit >= 0.6 * unlit_misfit:
+        return best, False
+    # Grains of a third grey that gather at one side bend the surface too, but fit it badly.
+    third = min(
+        (_fit(design, values, start, is_gain=best.is_gain, greys=3) for start in (values, values - trend)),
+        key=lambda fit: fit.misfit,
+    )
+    if third.misfit < 0.6 * best.misfit and third.swing < 0.5 * best.swing:
+        return third, third.unevenness > _UNEVEN
+    return best, True
 
 
 def _basis(positions: Array, side: int) -> FloatArray:
@@ -74,18 +86,23 @@ def _solve(design: FloatArray, values: FloatArray) -> FloatArray:
     return np.linalg.lstsq(design.T @ design, design.T @ values, rcond=1e-9)[0]
 
 
-def _phase_levels(values: FloatArray, bright: BoolArray) -> FloatArray:
+def _phase_levels(values: FloatArray, phases: Array) -> FloatArray:
     """Each value replaced by the mean of its phase."""
-    classes = bright.astype(int)
+    classes = phases.astype(int)
     return (np.bincount(classes, values) / np.maximum(np.bincount(classes), 1))[classes]
 
 
-def _fit(design: FloatArray, values: FloatArray, start: FloatArray, *, is_gain: bool) -> Lighting:
+def _sorted_into(values: FloatArray, greys: int) -> Array:
+    cuts = [find_threshold(values)] if greys == 2 else split_greys(values, greys)
+    return np.searchsorted(cuts, values)
+
+
+def _fit(design: FloatArray, values: FloatArray, start: FloatArray, *, is_gain: bool, greys: int = 2) -> Lighting:
     """Alternate between sorting the points into phases and fitting the surface."""
     even = start - start.mean() + values.mean()
-    bright = even > find_threshold(even)
+    phases = _sorted_into(even, greys)
     for _ in range(_ROUNDS):
-        levels = _phase_levels(even, bright)
+        levels = _phase_levels(even, phases)
         if is_gain:
             weights = _solve(design * levels[:, None], values)
             weights /= (design @ weights).mean() or 1.0
@@ -96,11 +113,11 @@ def _fit(design: FloatArray, values: FloatArray, start: FloatArray, *, is_gain: 
             weights[0] -= (design @ weights).mean()
             surface = design @ weights
             even, shown = values - surface, levels + surface
-        before, bright = bright, even > find_threshold(even)
-        if np.mean(before != bright) < _SETTLED:
+        before, phases = phases, _sorted_into(even, greys)
+        if np.mean(before != phases) < _SETTLED:
             break
     coefficients = np.zeros(_TERMS.shape)
     coefficients[_TERMS] = weights
     swing = np.ptp(np.quantile(surface, [0.01, 0.99])) * (values.mean() if is_gain else 1)
-    unevenness = float(swing / (np.ptp(levels) or np.inf))
-    return Lighting(coefficients, is_gain, unevenness, float(np.var(values - shown)))
+    unevenness = float(swing / np.diff(np.unique(levels)).min(initial=np.inf))
+    return Lighting(coefficients, is_gain, float(swing), unevenness, float(np.var(values - shown)))

@@ -29,3 +29,14 @@ def covered(shapes: Sequence[MaskShape], region: Crop) -> BoolArray:
 
             result |= polygon2mask(result.shape, points - (region.top + 0.5, region.left + 0.5))
     return result
+
+
+def enclosing(boxes: Sequence[Crop]) -> Crop:
+    """The smallest rectangle that holds all of these."""
+    top, left = min(box.top for box in boxes), min(box.left for box in boxes)
+    return Crop(top, left, max(box.bottom for box in boxes), max(box.right for box in boxes))
+
+
+def as_shape(box: Crop) -> MaskShape:
+    """A rectangle as a mask shape."""
+    return MaskShape(Outline.RECTANGLE, ((box.top, box.left), (box.bottom, box.right)))

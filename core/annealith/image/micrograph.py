@@ -13,7 +13,9 @@ class Micrograph:
     ``pixels`` is (row, column), or (plane, row, column) for a stack.
     ``valid`` is False where the file holds no data (transparent or NaN); None if all is data.
     ``scan_rows`` is the height of the picture above an info bar, if the metadata state it.
-    ``labels`` are the grey values of the sibling sections, for one that shows a single phase.
+    ``labels`` are the grey values of its phases where those are known apart from the pixels: from
+    the sibling sections of one that shows a single phase, or from a file of saved labels.
+    ``colour`` is 8-bit red, green and blue along a further, last axis; None for a grey image.
     ``notes`` are sentences for the user about how the file was read. ``scale_notes`` are those
     of them that no longer hold once another pixel size is given.
     ``aspect`` is a pixel's side along each axis over its width; empty for squares and cubes.
@@ -28,6 +30,7 @@ class Micrograph:
     notes: tuple[str, ...] = ()
     scale_notes: tuple[str, ...] = ()
     aspect: tuple[float, ...] = ()
+    colour: Array | None = None
 
     def __post_init__(self) -> None:
         pixels = self.pixels
@@ -35,5 +38,8 @@ class Micrograph:
             raise InputError(f"{self.name} is not a 2D image or a 3D stack of grey values.")
         if self.valid is not None and (self.valid.shape, self.valid.dtype) != (pixels.shape, bool):
             raise InputError(f"The mask of {self.name} does not match its pixels.")
+        colour = self.colour
+        if colour is not None and (colour.shape, colour.dtype) != ((*pixels.shape, 3), "uint8"):
+            raise InputError(f"The colours of {self.name} do not match its pixels.")
         if self.pixel_size_um is not None and not 0 < self.pixel_size_um < float("inf"):
             raise InputError(f"The pixel size of {self.name} must be above 0.")

@@ -10,7 +10,7 @@ from annealith.support.arrays import Array, FloatArray
 
 _SAMPLE = 2**17
 _SMALLEST_PHASE = 0.005
-_STEP = 1.4  # how much steeper a border is than the phases on both sides
+_STEP = 1.7  # how much steeper a border is than the phases on both sides
 
 
 def find_cuts(relief: Relief) -> tuple[float, ...]:
@@ -24,6 +24,9 @@ def find_cuts(relief: Relief) -> tuple[float, ...]:
     flat = relief.values[np.searchsorted(total, np.linspace(0, total[-1], _SAMPLE, endpoint=False))]
     ordered = np.sort(flat).astype(float)
     cuts = find_valleys(ordered)
+    # A wide gap between two greys hides a narrow one beside it, so each part is searched again.
+    for part in np.split(ordered, np.searchsorted(ordered, cuts)) if cuts else ():
+        cuts = sorted(cuts + find_valleys(part)) if len(part) else cuts
     while cuts:
         levels = typical_greys(ordered, cuts)
         shares = np.diff([0, *(relief.share_below(cut) for cut in cuts), 1])
@@ -41,17 +44,18 @@ def split_greys(values: Array, count: int, cuts: tuple[float, ...] = ()) -> tupl
     """``count - 1`` thresholds: the best of the known ``cuts``, and more where those are too few."""
     ordered = np.sort(values).astype(float)
     if len(cuts) >= count - 1:
-        return min(combinations(cuts, count - 1), key=lambda some: _scatter(ordered, some))
-    candidates = np.linspace(*np.quantile(ordered, [0.002, 0.998]), 66)[1:-1]
-    ordered = ordered[:: 1 + len(ordered) // 2**14]
+        choices = list(combinations(cuts, count - 1))
+        return choices[int(np.argmax(_separation(ordered, np.array(choices))))]
+    candidates = np.linspace(*np.quantile(ordered, [0.002, 0.998]), 130)[1:-1]
 
     def best_beside(others: list[float]) -> float:
-        return float(min(candidates, key=lambda cut: _scatter(ordered, (*others, cut))))
+        trials = np.column_stack([np.tile(others, (len(candidates), 1)), candidates])
+        return float(candidates[np.argmax(_separation(ordered, trials))])
 
     added: list[float] = []
     while len(cuts) + len(added) < count - 1:
         added.append(best_beside([*cuts, *added]))
-    for _ in range(3 * len(added)):
+    for _ in range(4 * len(added)):
         added = [*added[1:], best_beside([*cuts, *added[1:]])]
     return tuple(sorted((*cuts, *added)))
 
@@ -68,7 +72,9 @@ def _step(relief: Relief, dark: float, bright: float) -> float:
     return float(between.max(initial=0) / max(plateau, 1e-6 * relief.profile.max()))
 
 
-def _scatter(ordered: FloatArray, cuts: tuple[float, ...]) -> float:
-    """The sum of squares within the classes, which Otsu's method makes least."""
-    parts = np.split(ordered, np.searchsorted(ordered, sorted(cuts), "right"))
-    return sum(float(part.var()) * len(part) for part in parts if len(part))
+def _separation(ordered: FloatArray, trials: FloatArray) -> FloatArray:
+    """Otsu's sum of squares between the classes, for each row of thresholds."""
+    sums = np.concatenate([[0], np.cumsum(ordered - ordered.mean())])
+    ends = np.searchsorted(ordered, np.sort(trials), "right")
+    ends = np.pad(ends, ((0, 0), (1, 1)), constant_values=(0, len(ordered)))
+    return (np.diff(sums[ends]) ** 2 / np.maximum(np.diff(ends), 1)).sum(axis=1)

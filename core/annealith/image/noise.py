@@ -6,6 +6,7 @@ import numpy as np
 from scipy import ndimage
 
 from annealith.image.levels import is_uniform
+from annealith.image.modes import split_greys
 from annealith.image.threshold import find_threshold
 from annealith.support.arrays import Array, BoolArray, FloatArray
 from annealith.support.threads import parallel_map, spans
@@ -35,14 +36,17 @@ def blurred(pixels: Array, sigma: float) -> FloatArray:
     return result
 
 
-def needed_blur(plane: Array, mask: BoolArray | None) -> float:
-    """The least blur after which thresholding leaves hardly any specks; 0 for a clean image."""
+def needed_blur(plane: Array, mask: BoolArray | None, classes: int = 2) -> float:
+    """The least blur after which thresholding leaves hardly any specks; 0 for a clean image.
+
+    More ``classes`` lie closer together, so they bear less noise.
+    """
     window = _busiest_tile(plane, mask)
     tile = plane[window].astype(np.float32)
     inside = np.ones(tile.shape, dtype=bool) if mask is None else mask[window]
     if min(tile.shape) < 16 or is_uniform(tile[inside]):
         return 0.0
-    noise = _relative_noise(tile, inside)
+    noise = _relative_noise(tile, inside) * (classes - 1)
     if noise <= _QUIET or _is_all_grain(tile, inside):
         return 0.0
     for sigma in _STRENGTHS:
@@ -50,8 +54,10 @@ def needed_blur(plane: Array, mask: BoolArray | None) -> float:
         if noise <= _HARMLESS * 2 * math.sqrt(math.pi) * sigma:
             break
         smooth = ndimage.gaussian_filter(tile, sigma)
-        bright = smooth > find_threshold(smooth[inside][::3])
-        specks = _count_specks(bright & inside) + _count_specks(~bright & inside)
+        sample = smooth[inside][::3]
+        cuts = split_greys(sample, classes) if classes > 2 else (find_threshold(sample),)
+        sides = [smooth > cut for cut in cuts]
+        specks = sum(_count_specks(side & inside) + _count_specks(~side & inside) for side in sides)
         if specks <= _SPECKS_PER_PIXEL * inside.sum():
             break
     return sigma
@@ -79,6 +85,14 @@ def _relative_noise(tile: FloatArray, inside: BoolArray) -> float:
         return 0.0
     # Edges stay out of the lower quartile, which is 0.319 standard deviations for normal noise.
     return float(np.quantile(residue, 0.25) / (6 * 0.319) / (high - low))
+
+
+def is_grain(plane: Array, mask: BoolArray | None) -> bool:
+    """Whether the finest grain is the image's structure, as in laser speckle."""
+    window = _busiest_tile(plane, mask)
+    tile = plane[window].astype(np.float32)
+    inside = np.ones(tile.shape, dtype=bool) if mask is None else mask[window]
+    return not is_uniform(tile[inside]) and _is_all_grain(tile, inside)
 
 
 def _is_all_grain(tile: FloatArray, inside: BoolArray) -> bool:

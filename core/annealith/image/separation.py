@@ -4,15 +4,17 @@ import numpy as np
 from scipy import ndimage
 
 from annealith.image.relief import Relief
-from annealith.support.arrays import FloatArray
+from annealith.support.arrays import BoolArray, FloatArray
 
-_FOOT = 0.75  # of the steepest slope; lower takes in halos, higher loses dim particles
+# Shares of the steepest slope at which a border is drawn: lower takes in halos, higher loses
+# dim parts. The steepest edges of a sparse phase belong to its few largest particles.
+_SPARSE_FOOT = 0.7
+_OUTLINE_FOOT = 0.88
 _SPARSE_STEEPNESS = 2.3  # times the slope at a threshold that only splits the background
 _SMALLEST_PHASE = 0.002
 _LARGEST_MINORITY = 0.4
 _WIDE_SPREAD = 0.45  # of the contrast
 _FLAT_SHARE = 0.3
-_LEAST_MARGIN = 0.3
 
 
 def sparse_threshold(relief: Relief, threshold: float) -> float | None:
@@ -25,7 +27,7 @@ def sparse_threshold(relief: Relief, threshold: float) -> float | None:
         return None
     found = []
     for side in (-1, 1):
-        foot, steepest = _foot(relief, background, side)
+        foot, steepest = _foot(relief, background, side, _SPARSE_FOOT)
         below = relief.share_below(foot)
         share = 1 - below if side > 0 else below
         if steepest > _SPARSE_STEEPNESS * mottle and _SMALLEST_PHASE < share < _LARGEST_MINORITY:
@@ -44,55 +46,67 @@ def outline_threshold(relief: Relief, threshold: float) -> float | None:
     below = relief.share_below(threshold)
     if not _SMALLEST_PHASE < min(below, 1 - below) < _LARGEST_MINORITY:
         return None
-    side = 1 if below > 0.5 else -1
-    minority = (relief.tiles > threshold) == (side > 0)
-    low, background, high = np.quantile(relief.values[~minority[relief.inside]], [0.2, 0.5, 0.8])
-    dim, typical, strong = np.quantile(_cores(relief, minority), [0.1, 0.5, 0.9])
-    spread = strong - dim
-    if spread < _WIDE_SPREAD * abs(typical - background) or spread < 3.5 * (high - low):
+    if min(_margins(relief, threshold)) > 0.4:
         return None
-    foot, steepest = _foot(relief, float(background), side)
-    is_even = relief.slope_at(float(background)) < 0.35 * steepest
-    return foot if is_even and side * (threshold - foot) > 0 else None
+    side = 1 if below > 0.5 else -1
+    majority = relief.values[side * (relief.values - threshold) <= 0]
+    low, background, high = (float(grey) for grey in np.quantile(majority, [0.2, 0.5, 0.8]))
+    foot, steepest = _foot(relief, background, side, _OUTLINE_FOOT)
+    if side * (threshold - foot) <= 0 or relief.slope_at(background) >= 0.35 * steepest:
+        return None
+    contrast = 2 * abs(threshold - background)
+    # Blur dims small particles too, so only what lies deeper than it reaches is evidence.
+    cores = _cores(relief, side * (relief.tiles - foot) > 0, contrast / steepest)
+    if len(cores) < 50:
+        return None
+    spread = float(np.ptp(np.quantile(cores, [0.1, 0.9])))
+    return foot if spread > max(_WIDE_SPREAD * contrast, 3.5 * (high - low)) else None
 
 
-def margin(relief: Relief, threshold: float) -> float:
-    """How far the flat parts of both phases keep from ``threshold``, from 0 to 1.
+def is_poorly_separated(relief: Relief, threshold: float, *, in_valley: bool, moved: bool) -> bool:
+    """Whether wide areas lie so near ``threshold`` that they could be either phase.
+
+    Less is asked of a threshold that lies ``in_valley`` of the histogram, and more of one that had
+    to be ``moved``.
+    """
+    nearest, furthest = sorted(_margins(relief, threshold))
+    if moved:
+        return nearest < 0.5
+    # Particles too small to reach their own grey are still clear on a clean ground.
+    return nearest < (0.28 if in_valley else 0.4) and furthest < 0.68
+
+
+def _margins(relief: Relief, threshold: float) -> list[float]:
+    """How far the flat parts of each phase keep from ``threshold``, from 0 to 1.
 
     It is the nearest tenth's distance over the median distance: about 0.2 where the threshold
     cuts through one spread of greys, and near 1 between two clean phases. Edges play no part, so
     blur and fine detail do not lower it.
     """
-    margins = []
+    margins = [0.0, 0.0]
     step = 1 + len(relief.values) // 2**19
     values, slopes = relief.values[::step], relief.slopes[::step]
-    for side in (values > threshold, values <= threshold):
+    for index, side in enumerate((values <= threshold, values > threshold)):
         if side.any():
             flat = slopes[side] <= np.quantile(slopes[side], _FLAT_SHARE)
             near, typical = np.quantile(np.abs(values[side][flat] - threshold), [0.1, 0.5])
-            margins.append(float(near / typical) if typical else 0.0)
-    return min(margins)
+            margins[index] = float(near / typical) if typical else 0.0
+    return margins
 
 
-def is_poorly_separated(relief: Relief, threshold: float) -> bool:
-    """Whether wide areas lie so near ``threshold`` that they could be either phase."""
-    return margin(relief, threshold) < _LEAST_MARGIN
-
-
-def _foot(relief: Relief, background: float, side: int) -> tuple[float, float]:
+def _foot(relief: Relief, background: float, side: int, share: float) -> tuple[float, float]:
     """Going out from the background's grey: where edges get steep, and their steepest slope."""
     outward = side * (relief.greys - background) > 0
     greys, profile = relief.greys[outward][::side], relief.profile[outward][::side]
     if len(greys) == 0:
         return background, 0.0
     steepest = float(profile.max())
-    first = int(np.argmax(profile >= _FOOT * steepest))
+    first = int(np.argmax(profile >= share * steepest))
     step = slice(max(first - 1, 0), first + 1)
-    return float(np.interp(_FOOT * steepest, profile[step], greys[step])), steepest
+    return float(np.interp(share * steepest, profile[step], greys[step])), steepest
 
 
-def _cores(relief: Relief, phase: np.ndarray) -> FloatArray:
-    """The greys of the third of a phase that lies deepest in it, where blur matters least."""
-    depth = np.stack([ndimage.distance_transform_cdt(tile) for tile in phase])
-    counted = phase & relief.inside
-    return relief.tiles[counted][depth[counted] >= np.quantile(depth[counted], 0.67)]
+def _cores(relief: Relief, phase: BoolArray, edge_width: float) -> FloatArray:
+    """The greys of the pixels that lie more than an edge's width inside a phase."""
+    side = 2 * min(round(0.8 * edge_width), 8) + 1
+    return relief.tiles[ndimage.minimum_filter(phase & relief.inside, (1, side, side))]

@@ -1,0 +1,166 @@
+"""Telling phases apart by their colour.
+
+Colours are compared as points (brightness, red against green and blue, green against blue), in
+units of 8-bit grey. Brightness counts for less, since a section's thickness and light change it.
+"""
+
+from itertools import combinations
+
+import numpy as np
+
+from annealith.image.colour_names import Rgb, hue_name, parse_colour
+from annealith.image.threshold import between_phases, find_valleys
+from annealith.structure.microstructure import MOST_PHASES
+from annealith.support.arrays import Array, BoolArray, FloatArray, LabelArray
+
+_AXES = np.array(
+    [[0.4 * 0.299, 0.4 * 0.587, 0.4 * 0.114], [1, -0.5, -0.5], [0, 0.866, -0.866]], np.float32
+).T
+_SAMPLE = 2**15
+_CHUNK = 2**18
+_FAINTEST = 20  # chroma that still has a hue
+_HUE_RANGE = np.radians(38)
+_SMALLEST_PHASE = 0.002
+_OWN_COLOUR = 40  # chroma that brightness does not explain, for a phase to be told by it
+_FURTHEST = 4.0  # units of colour for each of the 100 steps of likeness
+
+
+def as_points(rgb: Array) -> FloatArray:
+    """(..., 3) colours in the space where they are compared."""
+    return np.einsum("...c,cd->...d", rgb.astype(np.float32), _AXES)
+
+
+def sample_colours(colour: Array, mask: BoolArray | None) -> FloatArray:
+    """(count, 3) points for a repeatable sample of the pixels that count."""
+    places = np.random.default_rng(0).integers(colour.size // 3, size=_SAMPLE)
+    index = np.unravel_index(places, colour.shape[:-1])
+    sample = colour[index] if mask is None else colour[index][mask[index]]
+    return as_points(sample if len(sample) > 100 or mask is None else colour[mask])
+
+
+def find_colour(points: FloatArray, wanted: str) -> FloatArray | None:
+    """The typical colour of the phase that ``wanted`` names or is a part of; None if it is absent."""
+    target = as_points(np.array(parse_colour(wanted)))
+    chroma, strength = np.hypot(points[:, 1], points[:, 2]), float(np.hypot(*target[1:]))
+    distances = np.linalg.norm(points - target, axis=1)
+    is_exact = not wanted.strip().isalpha() and np.mean(distances < 12) > _SMALLEST_PHASE / 4
+    if is_exact or strength < _FAINTEST:
+        seeds = distances <= np.quantile(distances, _SMALLEST_PHASE)
+    else:
+        along = points[:, 1:] @ target[1:] / strength
+        alike = (along > np.cos(_HUE_RANGE) * chroma) & (chroma > _FAINTEST)
+        if alike.mean() < _SMALLEST_PHASE / 4:
+            return None
+        seeds = alike & (distances <= np.quantile(distances[alike], 0.05))
+    return _settled(points, np.median(points[seeds], axis=0))
+
+
+def _settled(points: FloatArray, centre: FloatArray) -> FloatArray:
+    """Move from a colour to the middle of its phase, so that it matters little where one clicks."""
+    for _ in range(2):
+        alike = _likeness(points, centre)
+        inside = alike >= min(likeness_threshold(alike), alike.max())
+        centre = np.median(points[inside], axis=0)
+    return centre
+
+
+def likeness(colour: Array, centre: FloatArray) -> FloatArray:
+    """For each pixel, 100 at the colour ``centre`` and less with the distance from it."""
+    flat = colour.reshape(-1, 3)
+    result = np.empty(len(flat), np.float32)
+    for start in range(0, len(flat), _CHUNK):
+        result[start : start + _CHUNK] = _likeness(as_points(flat[start : start + _CHUNK]), centre)
+    return result.reshape(colour.shape[:-1])
+
+
+def _likeness(points: FloatArray, centre: FloatArray) -> FloatArray:
+    offsets = points - centre
+    return 100 - np.sqrt(np.einsum("pc,pc->p", offsets, offsets)) / _FURTHEST
+
+
+def likeness_threshold(values: Array) -> float:
+    """The likeness that parts the nearest group of colours from the next."""
+    ordered = np.sort(values).astype(float)
+    middle = (100 + float(np.quantile(ordered, 0.25))) / 2
+    cuts = [cut for cut in find_valleys(ordered) if cut < 100 - _FAINTEST / _FURTHEST]
+    if not cuts:
+        return middle
+    nearest_two = ordered[np.searchsorted(ordered, cuts[-2]) :] if len(cuts) > 1 else ordered
+    return between_phases(nearest_two, cuts[-1])
+
+
+def has_own_colours(points: FloatArray) -> bool:
+    """Whether colour says more than brightness does, unlike a tint or a colour map."""
+    return bool(np.mean(_unexplained(points) > _OWN_COLOUR) > 0.015)
+
+
+def hidden_colour(points: FloatArray, threshold: float) -> str | None:
+    """The name of a coloured phase that this ``threshold`` of 8-bit brightness does not set apart."""
+    if not has_own_colours(points):
+        return None
+    odd = points[_unexplained(points) > _OWN_COLOUR]
+    chroma = np.hypot(odd[:, 1], odd[:, 2])
+    vivid = odd[np.argsort(chroma)[int(0.9 * len(odd))]]
+    name = hue_name(as_rgb(vivid))
+    if (centre := find_colour(points, name)) is None:
+        return None
+    alike = _likeness(points, centre)
+    phase, bright = alike > likeness_threshold(alike), points[:, 0] > 0.4 * threshold
+    overlap = max(np.sum(phase & side) / max(np.sum(phase | side), 1) for side in (bright, ~bright))
+    return name if overlap < 0.8 else None
+
+
+def _unexplained(points: FloatArray) -> FloatArray:
+    """How far each colour is from the usual one at its brightness."""
+    bands = np.rint(points[:, 0] / 3)
+    result = np.empty(len(points), np.float32)
+    for part in (bands == band for band in np.unique(bands)):
+        result[part] = np.linalg.norm(points[part, 1:] - np.median(points[part, 1:], 0), axis=1)
+    return result
+
+
+def as_rgb(point: FloatArray) -> Rgb:
+    """The 8-bit colour of a point."""
+    red, green, blue = np.rint(np.linalg.solve(_AXES.T, point)).clip(0, 255)
+    return int(red), int(green), int(blue)
+
+
+def cluster_colours(points: FloatArray, count: int | None) -> FloatArray:
+    """(count, 3) typical colours, darkest first. Without a ``count``, as many as stand apart."""
+    from sklearn.cluster import KMeans
+    from threadpoolctl import threadpool_limits
+
+    points = points[:: 1 + len(points) // 8000]
+    most = max(2, min(count or MOST_PHASES, len(np.unique(points, axis=0))))
+    for trial in range(most, 1, -1):
+        with threadpool_limits(1, user_api="openmp"):  # threads would change the order of sums
+            centres = KMeans(trial, n_init=6, random_state=0).fit(points).cluster_centers_
+        if count or stand_apart(points, centres):
+            break
+    return centres[np.argsort(centres[:, 0])]
+
+
+def stand_apart(points: FloatArray, centres: FloatArray) -> bool:
+    """Whether between each two typical colours lie clearly fewer pixels than at either."""
+    nearest = _nearest(points, centres)
+    for first, second in combinations(range(len(centres)), 2):
+        line = centres[second] - centres[first]
+        along = (points[np.isin(nearest, (first, second))] - centres[first]) @ line / (line @ line)
+        start, middle, end = (np.sum(np.abs(along - place) < 0.15) for place in (0, 0.5, 1))
+        if middle > 0.5 * min(start, end):
+            return False
+    return True
+
+
+def nearest_colours(colour: Array, centres: FloatArray) -> LabelArray:
+    """For each pixel, the number of the nearest of ``centres``."""
+    flat = colour.reshape(-1, 3)
+    parts = [
+        _nearest(as_points(flat[start : start + _CHUNK]), centres)
+        for start in range(0, len(flat), _CHUNK)
+    ]
+    return np.concatenate(parts).reshape(colour.shape[:-1])
+
+
+def _nearest(points: FloatArray, centres: FloatArray) -> LabelArray:
+    return np.argmax([_likeness(points, centre) for centre in centres], axis=0).astype(np.uint8)

@@ -1,0 +1,67 @@
+"""A scale bar that is drawn on an image."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from annealith.support.arrays import Array
+
+_SHORTEST = 16
+
+
+@dataclass(frozen=True)
+class ScaleBar:
+    """A bar along ``row`` from the column ``left`` to ``right``, in pixels of the micrograph.
+
+    What length it stands for is not read: divide that by ``length`` to get the pixel size.
+    """
+
+    row: float
+    left: float
+    right: float
+
+    @property
+    def length(self) -> float:
+        """In pixels; between the middles of the end ticks, if it has any."""
+        return self.right - self.left
+
+    def moved(self, down: float, across: float, zoom: int = 1) -> "ScaleBar":
+        """The bar as it lies in a larger image."""
+        return ScaleBar(self.row * zoom + down, self.left * zoom + across, self.right * zoom + across)
+
+
+def bar_on_strip(strip: Array) -> ScaleBar | None:
+    """The bar among the text of an info bar or a label: its longest free-standing line."""
+    from scipy import ndimage
+
+    if min(strip.shape) < 4:
+        return None
+    away = np.abs(strip.astype(np.float32) - np.median(strip))
+    parts, _ = ndimage.label(away > 0.5 * away.max(), np.ones((3, 3)))
+    bars = []
+    for number, (rows, columns) in enumerate(ndimage.find_objects(parts), 1):
+        height, width = rows.stop - rows.start, columns.stop - columns.start
+        if width >= max(_SHORTEST, 1.5 * height) and width < 0.97 * strip.shape[1]:
+            bar = bar_in_shape(parts[rows, columns] == number)
+            bars += [bar.moved(rows.start, columns.start)] if bar else []
+    longest = max(bars, key=lambda bar: bar.length, default=None)
+    if longest is None:
+        return None
+    # Some instruments write the length into a gap in the middle of the bar.
+    halves = [b for b in bars if b.row == longest.row and b.length > 0.85 * longest.length]
+    if len(halves) != 2:
+        return longest
+    return ScaleBar(longest.row, min(b.left for b in halves), max(b.right for b in halves))
+
+
+def bar_in_shape(shape: Array) -> ScaleBar | None:
+    """The bar that a connected shape is: one line from end to end, with at most thin ticks."""
+    width = shape.shape[1]
+    line = np.flatnonzero(shape.mean(axis=1) > 0.9)
+    if len(line) == 0 or line[-1] - line[0] >= len(line) or width < 4 * len(line):
+        return None
+    ticks = shape.sum(axis=0) > len(line) + 2
+    if ticks.mean() > 0.3:
+        return None
+    left, right = int(np.argmin(ticks)), int(np.argmin(ticks[::-1]))
+    return ScaleBar(float(line.mean()) + 0.5, left / 2, width - right / 2)
