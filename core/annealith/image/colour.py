@@ -94,8 +94,8 @@ def has_own_colours(points: FloatArray) -> bool:
     return bool(np.mean(_unexplained(points) > _OWN_COLOUR) > 0.015)
 
 
-def hidden_colour(points: FloatArray, threshold: float) -> str | None:
-    """The name of a coloured phase that this ``threshold`` of 8-bit brightness does not set apart."""
+def hidden_colour(points: FloatArray, bright_share: float) -> str | None:
+    """The name of a coloured phase that a split into this share of bright does not set apart."""
     if not has_own_colours(points):
         return None
     odd = points[_unexplained(points) > _OWN_COLOUR]
@@ -105,7 +105,8 @@ def hidden_colour(points: FloatArray, threshold: float) -> str | None:
     if (centre := find_colour(points, name)) is None:
         return None
     alike = _likeness(points, centre)
-    phase, bright = alike > likeness_threshold(alike), points[:, 0] > 0.4 * threshold
+    phase = alike > likeness_threshold(alike)
+    bright = points[:, 0] > np.quantile(points[:, 0], 1 - bright_share)
     overlap = max(np.sum(phase & side) / max(np.sum(phase | side), 1) for side in (bright, ~bright))
     return name if overlap < 0.8 else None
 

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from annealith.image.colour_names import hex_colour
 from annealith.image.levels import sample_values
 from annealith.image.micrograph import Micrograph
+from annealith.image.picking import in_phase, threshold_in_force
 from annealith.image.preparation import Prepared
-from annealith.image.segmentation import in_phase, threshold_in_force
 from annealith.image.settings import SegmentationSettings
 from annealith.support.arrays import Array, BoolArray, FloatArray, IntArray
 from annealith.support.errors import InputError
@@ -25,7 +26,8 @@ class Preview:
 
     ``original`` is the image before any change. ``levels`` is the cleaned one: ``LEFT_OUT``, or
     1 to 255 for the grey ``values[level - 1]``, which ``counts[level - 1]`` sampled pixels have.
-    ``prepared`` is None when the settings leave nothing to measure.
+    ``prepared`` is None when the settings leave nothing to measure. ``colour`` is the original
+    as (row, column, 3), if it has colours.
     """
 
     micrograph: Micrograph
@@ -35,6 +37,7 @@ class Preview:
     levels: Array
     values: FloatArray
     counts: IntArray
+    colour: Array | None = None
 
     @property
     def labels(self) -> tuple[float, ...]:
@@ -63,17 +66,27 @@ class Preview:
         level = self.levels[index]
         return None if level == LEFT_OUT else float(self.values[level - 1])
 
+    def colour_at(self, row: float, column: float) -> str | None:
+        """The median colour around a point, as ``#rrggbb``; None off the image or for a grey one."""
+        down, across = math.floor(row / self.step), math.floor(column / self.step)
+        if self.colour is None or min(down, across) < 0 or down >= len(self.colour) or across >= self.colour.shape[1]:
+            return None
+        around = self.colour[max(down - 1, 0) : down + 2, max(across - 1, 0) : across + 2]
+        red, green, blue = (int(part) for part in np.median(around, axis=(0, 1)))
+        return hex_colour((red, green, blue))
+
 
 def make_preview(micrograph: Micrograph, prepared: Prepared | None, plane: int = 0) -> Preview:
     """Draw one plane; a 2D image has only plane 0."""
     step = math.ceil(max(micrograph.pixels.shape[-2:]) / _LONGEST_SIDE)
     index = (plane,) if micrograph.pixels.ndim == 3 else ()
     whole = micrograph.pixels[index][::step, ::step]
+    colour = None if micrograph.colour is None else micrograph.colour[index][::step, ::step]
     values = _even_steps(sample_values(micrograph.pixels))
     original = _quantised(whole, values)
     levels = np.full(whole.shape, LEFT_OUT, dtype=np.uint8)
     if prepared is None:
-        return Preview(micrograph, None, step, original, levels, values, np.zeros(LEVELS, int))
+        return Preview(micrograph, None, step, original, levels, values, np.zeros(LEVELS, int), colour)
 
     region, mask = prepared.field.region, prepared.field.mask
     sample = sample_values(prepared.grey, mask)
@@ -93,7 +106,7 @@ def make_preview(micrograph: Micrograph, prepared: Prepared | None, plane: int =
     top, left = math.ceil(region.top / step), math.ceil(region.left / step)
     levels[top : top + inner.shape[0], left : left + inner.shape[1]] = inner
     counts = np.bincount(_levels_of(sample, values, prepared.labels), minlength=LEVELS + 1)[1:]
-    return Preview(micrograph, prepared, step, original, levels, values, counts)
+    return Preview(micrograph, prepared, step, original, levels, values, counts, colour)
 
 
 def _even_steps(sample: Array) -> FloatArray:

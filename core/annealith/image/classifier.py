@@ -1,0 +1,78 @@
+"""Learning the phases from painted pixels. The same pixels always give the same classifier."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import ndimage
+from sklearn.neural_network import MLPClassifier
+
+from annealith.support.arrays import FloatArray, LabelArray
+from annealith.support.threads import parallel_map, single_threaded_blas, spans
+
+_EXAMPLES = 3000  # of each label
+_EPOCHS = 12
+_CHUNK = 2**14
+_SMOOTHING = 1.0  # pixels
+# How far the labels' weights follow their estimated shares. Strokes avoid edges, which makes the
+# network too sure of itself, so following them fully shrinks a sparse phase too much.
+_PRIOR_POWER = 0.4
+
+
+@dataclass(frozen=True, eq=False)
+class Classifier:
+    """A small network on standardised features, and a weight for each label that it knows."""
+
+    network: MLPClassifier
+    centre: FloatArray
+    spread: FloatArray
+    weights: FloatArray
+
+    @property
+    def labels(self) -> tuple[int, ...]:
+        """The labels that were painted, rising."""
+        return tuple(self.network.classes_.tolist())
+
+    def classify(self, features: FloatArray) -> LabelArray:
+        """The label of each pixel of (feature, row, column)."""
+        flat = features.reshape(len(features), -1)
+
+        def chances(span: tuple[int, int]) -> FloatArray:
+            return self.network.predict_proba((flat[:, slice(*span)].T - self.centre) / self.spread)
+
+        with single_threaded_blas:
+            found = np.concatenate(parallel_map(chances, spans(flat.shape[1], flat.shape[1] // _CHUNK)))
+        scores = parallel_map(
+            lambda n: self.weights[n] * ndimage.gaussian_filter(found[:, n].reshape(features.shape[1:]), _SMOOTHING),
+            range(len(self.weights)),
+        )
+        return self.network.classes_.astype(np.uint8)[np.argmax(scores, axis=0)]
+
+
+def train(examples: FloatArray, labels: LabelArray, anywhere: FloatArray, jitter: FloatArray) -> Classifier:
+    """Fit (pixel, feature) ``examples`` to their ``labels``.
+
+    ``anywhere`` holds the features of pixels from all over the painted planes. They give each
+    feature's scale, and the true share of each label, which strokes do not reflect.
+    """
+    rng = np.random.default_rng(0)
+    known = np.unique(labels)
+    centre, spread = anywhere.mean(axis=0), anywhere.std(axis=0)
+    spread[spread == 0] = 1
+    drawn = np.concatenate([rng.choice(np.flatnonzero(labels == n), _EXAMPLES) for n in known])
+    standard = (examples[drawn] - centre) / spread
+    network = MLPClassifier((32,), alpha=0.03, learning_rate_init=0.01, random_state=np.random.RandomState(0))
+    with single_threaded_blas:
+        for _ in range(_EPOCHS):
+            noisy = standard + jitter * rng.standard_normal(standard.shape, np.float32)
+            network.partial_fit(noisy, labels[drawn], classes=known)
+        chances = network.predict_proba((anywhere - centre) / spread)
+    return Classifier(network, centre, spread, (_shares(chances) ** _PRIOR_POWER).astype(np.float32))
+
+
+def _shares(chances: FloatArray) -> FloatArray:
+    """The labels' shares by expectation maximisation, from chances learnt with equal shares."""
+    shares = np.ones(chances.shape[1])
+    for _ in range(30):
+        weighted = chances * shares
+        shares = np.maximum((weighted / weighted.sum(axis=1, keepdims=True)).mean(axis=0), 1e-3)
+    return shares
