@@ -33,9 +33,13 @@ from .generators.progress import Trial as Trial
 from .image.disguised import HoldsCorrelation as HoldsCorrelation
 from .image.formats.stored import AmbiguousArray as AmbiguousArray
 from .image.micrograph import Micrograph as Micrograph
+from .image.label_files import read_strokes as read_strokes
+from .image.lengths import parse_length as parse_length
 from .image.reading import read_image as read_image
+from .image.scale_bar import ScaleBar as ScaleBar
 from .image.segmentation import segment as segment
 from .image.segmented import Segmentation as Segmentation
+from .image.segmenter import Segmenter as Segmenter
 from .image.settings import Crop as Crop
 from .image.settings import MaskShape as MaskShape
 from .image.settings import Outline as Outline
@@ -43,6 +47,7 @@ from .image.settings import Phase as Phase
 from .image.settings import RawLayout as RawLayout
 from .image.settings import RawType as RawType
 from .image.settings import SegmentationSettings as SegmentationSettings
+from .image.settings import Stroke as Stroke
 from .project.opening import from_preset as from_preset
 from .project.opening import open_files as open_files
 from .project.project import FitRecord as FitRecord

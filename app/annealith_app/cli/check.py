@@ -26,6 +26,7 @@ def run(arguments: argparse.Namespace) -> int:
     project = run_options.with_target(run_options.open_source(arguments), arguments)
     settings = replace(project.settings, **values.given(shape=arguments.size))
     analysis = analyse(replace(project, settings=settings), advice=False)
+    console.warn(analysis.doubts)
     console.say(*analysis.notes)
     target, shape = analysis.required_target(), settings.shape
     floor = energy_floor(target, shape)

@@ -58,7 +58,7 @@ def _subject(arguments: argparse.Namespace) -> Subject:
     settings = inputs.segmentation_changes(arguments)
     project = volumes.saved_project([arguments.project])
     if project is None:
-        settings |= inputs.reading_options(arguments)
+        settings = inputs.volume_options([arguments.project], arguments)
         (volume,) = volumes.read_specimens([arguments.project], arguments, **settings)
         return Subject(Project(name=volume.name, specimens=(volume,)), volume)
     if settings.keys() - {"pixel_size_um"}:

@@ -47,6 +47,7 @@ def run(arguments: argparse.Namespace) -> int:
         raise InputError(f"{arguments.files[0]} holds no image or table to fit to.")
     # The notes of the project as it will be, whose target is a model.
     as_model = replace(analysis.project, source=Source.MODEL)
+    console.warn(analysis.doubts)
     console.say(*replace(analysis, project=as_model).notes)
     job = fit_model(
         data,

@@ -1,16 +1,23 @@
 """The options that say which files to read and how, shared by the commands."""
 
 import argparse
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from annealith.image.settings import Crop, Phase, RawLayout, RawType
+from annealith.image.settings import RawLayout, RawType
 from annealith.project.opening import open_files
 from annealith.project.project import Project
 from annealith.structure.planes import Plane, Symmetry, are_perpendicular
 from annealith.support.errors import InputError
 from annealith.target.tables import AmbiguousTable, DistanceUnit, TableOption, TableOptions
 from annealith_app.cli import console, values
+from annealith_app.cli.segmenting import (
+    add_segmentation_options,
+    own_changes,
+    segmentation_changes,
+    with_segmentation_options,
+)
 
 TABLE_FLAGS = {
     TableOption.VOLUME_FRACTION: "--fraction",
@@ -23,17 +30,7 @@ TABLE_FLAGS = {
 
 def add_image_options(parser: argparse.ArgumentParser) -> None:
     """Add the options for reading and segmenting images and volumes."""
-    add = parser.add_argument_group("images").add_argument
-    switch = argparse.BooleanOptionalAction
-    add("--phase", **values.one_of(Phase), help="the phase of interest as shown (default: bright)")
-    add("--grey-threshold", type=values.number, metavar="GREY", help="default: automatic")
-    add("--label", type=values.number, metavar="GREY", help="the phase, among several labels")
-    add("--crop", type=_crop, metavar="TOP,LEFT,BOTTOM,RIGHT", help="the pixels to keep")
-    add("--auto-exclude", action=switch, help="leave out an info bar or a round field's surround")
-    add("--denoise", type=values.number, metavar="PIXELS", help="width of the blur; 0 for none")
-    add("--flatten", action=switch, help="even out the lighting (default: where needed)")
-    add("--downsample", type=values.whole_number, metavar="N", help="keep every Nth pixel")
-    add("--pixel-size", type=values.number, metavar="UM", help="um per pixel (default: the file's)")
+    add_segmentation_options(parser)
     add = parser.add_argument_group("volume files").add_argument
     add("--array", metavar="NAME", help="the array to read, in a file that holds several")
     add("--resample", action="store_true", default=None, help="make uneven voxels cubic")
@@ -96,6 +93,12 @@ def open_inputs(arguments: argparse.Namespace) -> Project:
     return apply_input_options(project, arguments)
 
 
+def open_images(arguments: argparse.Namespace) -> Project:
+    """The project that the files and the options of ``add_image_options`` describe."""
+    project = open_files(arguments.files, **reading_options(arguments))
+    return with_segmentation_options(project, arguments)
+
+
 def warn_of_unused_options(project: Project, arguments: argparse.Namespace) -> None:
     """Say so if segmentation was asked for where there is nothing to segment."""
     if not project.micrographs and segmentation_changes(arguments).keys() - {"pixel_size_um"}:
@@ -114,25 +117,20 @@ def apply_input_options(project: Project, arguments: argparse.Namespace) -> Proj
         symmetry=arguments.symmetry or perpendicular,
         pixel_size_um=None if project.micrographs else arguments.pixel_size,
     )
-    return replace(project, **changes).with_segmentation(**segmentation_changes(arguments))
+    return with_segmentation_options(replace(project, **changes), arguments)
 
 
-def segmentation_changes(arguments: argparse.Namespace) -> dict[str, Any]:
-    """The fields of SegmentationSettings that the options of ``add_image_options`` set."""
-    changes = values.given(
-        phase=arguments.phase,
-        threshold=arguments.grey_threshold,
-        label=arguments.label,
-        crop=arguments.crop and Crop(*arguments.crop),
-        auto_exclude=arguments.auto_exclude,
-        denoise=arguments.denoise,
-        flatten=arguments.flatten,
-        downsample=arguments.downsample,
-        pixel_size_um=arguments.pixel_size,
-    )
-    if "phase" in changes:
-        changes.setdefault("label", None)  # a saved label would overrule the phase
-    return changes
+def volume_options(paths: Sequence[str], arguments: argparse.Namespace) -> dict[str, Any]:
+    """The keywords of ``read_volume`` for files that are read as finished volumes."""
+    reading = reading_options(arguments)
+    changes = reading | segmentation_changes(arguments)
+    if not (arguments.strokes or arguments.scale_bar):
+        return changes
+    if len(paths) > 1:
+        raise InputError("--strokes and --scale-bar belong to one volume, and several were given.")
+    from annealith.image.reading import read_image
+
+    return changes | own_changes([read_image(paths[0], **reading)], arguments)[0]
 
 
 def reading_options(arguments: argparse.Namespace) -> dict[str, Any]:
@@ -156,10 +154,3 @@ def _raw_layout(arguments: argparse.Namespace) -> RawLayout | None:
     if details:
         raise InputError("A raw file also needs its shape (--raw-shape).")
     return None
-
-
-def _crop(text: str) -> tuple[int, ...]:
-    edges = values.list_of(values.whole_number)(text)
-    if len(edges) != 4:
-        raise argparse.ArgumentTypeError(f"a crop is TOP,LEFT,BOTTOM,RIGHT in pixels, not {text!r}")
-    return edges

@@ -19,6 +19,7 @@ from annealith.support.errors import InputError
 from annealith.support.jobs import Stopped
 
 COMMANDS = {
+    "segment": "Save the phases of an image as labels, and say what was decided.",
     "measure": "Measure the volume fraction and S2 of images, a stack or a table.",
     "fit": "Fit basis functions to the S2 of images or a table.",
     "check": "Say whether a target is realizable, and the lowest energy that a box allows.",

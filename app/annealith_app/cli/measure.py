@@ -28,10 +28,11 @@ def run(arguments: argparse.Namespace) -> int:
     if reach is not None and analysis.segmentations and reach > bin_of(exact.r)[-1]:
         exact = measure_sections(analysis.segmentations, reach).radial
     found = _findings(analysis, exact)
+    console.warn(analysis.doubts)
     console.say(*analysis.notes)
     if arguments.fraction is not None and analysis.segmentations:
         console.warn(["The volume fraction is measured here, so --fraction has no effect."])
-    console.warn(analysis.warnings)
+    console.warn(analysis.warnings[len(analysis.doubts) :])
     if arguments.json:
         console.print_json(found)
     else:
@@ -60,6 +61,7 @@ def _findings(analysis: Analysis, whole: Correlation) -> dict[str, Any]:
             "measured_shape": section.phase.shape,
             "volume_fraction": section.volume_fraction,
             "grey_threshold": section.threshold,
+            "scale_bar_pixels": section.scale_bar and section.scale_bar.length,
         }
         for image, section in images
     ]
@@ -79,6 +81,7 @@ def _findings(analysis: Analysis, whole: Correlation) -> dict[str, Any]:
             for axis, curve in zip(directions, axes, strict=False)
         },
         "sections": sections,
+        "segmentation_doubtful": bool(analysis.doubts),
         "notes": analysis.notes,
         "warnings": analysis.warnings,
     }

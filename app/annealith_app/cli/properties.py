@@ -80,7 +80,7 @@ def _curves(
 def _structures(arguments: argparse.Namespace) -> list[Microstructure]:
     project = volumes.saved_project(arguments.volumes)
     if project is None:
-        options = inputs.reading_options(arguments) | inputs.segmentation_changes(arguments)
+        options = inputs.volume_options(arguments.volumes, arguments)
         read = volumes.read_specimens(arguments.volumes, arguments, **options)
         return [each.structure for each in read]
     members = ensemble_of(volumes.required_specimen(project, arguments), project.specimens)

@@ -89,8 +89,9 @@ def _last_run(project: Project) -> Specimen:
 
 def _announce(analysis: Analysis, floor: float) -> None:
     target, shape = analysis.required_target(), analysis.project.settings.shape
+    console.warn(analysis.doubts)
     console.say(*analysis.notes)
-    console.warn(analysis.warnings)
+    console.warn(analysis.warnings[len(analysis.doubts) :])
     verdict = check_realizability(target, shape)
     if not verdict.realizable:
         console.warn([verdict.summary])

@@ -58,7 +58,10 @@ def run(arguments: argparse.Namespace) -> int:
         if not project.micrographs:
             raise InputError("--source needs images: a table or a model shows nothing but S2.")
     changes = inputs.segmentation_changes(arguments)
-    analysis = analyse((project or Project()).with_segmentation(**changes), advice=False)
+    analysis = analyse(
+        inputs.with_segmentation_options(project or Project(), arguments), advice=False
+    )
+    console.warn(analysis.doubts)
     console.say(*analysis.notes)
     if members[0].structure.pixel_size_um is None:
         size = analysis.pixel_size_um or arguments.pixel_size

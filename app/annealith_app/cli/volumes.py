@@ -66,6 +66,7 @@ def read_specimens(
         raise InputError("--result and --specimen choose from a saved project, and none was given.")
     volumes = [read_volume(path, **options) for path in paths]
     for volume in volumes:
+        console.warn(volume.doubts)
         console.say(*volume.notes)
         if volume.mask is not None:
             fate = (

@@ -88,9 +88,11 @@ def _inks(grey: FloatArray, colour: Array | None) -> Iterator[_Ink]:
     if colour is not None:
         red, green, blue = channels = [colour[..., n].astype(np.float32) / 255 for n in range(3)]
         for pure in list(product((0, 1), repeat=3))[1:-1]:
-            if (np.abs(colour[::2, ::2] - np.float32(255) * pure).max(axis=-1) < 70).any():
-                gaps = [np.abs(each - part) for each, part in zip(channels, pure, strict=True)]
-                trials.append((np.maximum.reduce(gaps), 0.27))
+            pairs = list(zip(channels, pure, strict=True))
+            if np.logical_and.reduce(
+                [np.abs(c[::2, ::2] - part) < 0.27 for c, part in pairs]
+            ).any():
+                trials.append((np.maximum.reduce([np.abs(c - part) for c, part in pairs]), 0.27))
         chroma = np.maximum(np.maximum(red, green), blue) - np.minimum(np.minimum(red, green), blue)
         if np.median(chroma) < 0.03 and chroma.max() > 0.3:
             trials.append((1 - chroma / chroma.max(), 0.45))
@@ -172,8 +174,13 @@ def _caption(ink: _Ink, bar: Crop, glyphs: list[Crop]) -> list[Crop]:
     zone = _grown(bar, reach, 2 * reach, ink.drawn.shape)
     # Small print falls to pieces, which can be trusted where the picture has none of the ink.
     pieces = ink.boxes if ink.amount([zone]) > 0.9 else glyphs or _glyphs(ink, zone)
-    near = [box for box in pieces if enclosing([box, zone]) == zone and enclosing([box, bar]) != bar]
-    return [_grown(enclosing(row), 0, enclosing(row).shape[0] // 3, ink.drawn.shape) for row in _rows(near)]
+    near = [
+        box for box in pieces if enclosing([box, zone]) == zone and enclosing([box, bar]) != bar
+    ]
+    return [
+        _grown(enclosing(row), 0, enclosing(row).shape[0] // 3, ink.drawn.shape)
+        for row in _rows(near)
+    ]
 
 
 def _glyphs(ink: _Ink, zone: Crop | None = None) -> list[Crop]:
@@ -189,12 +196,18 @@ def _glyphs(ink: _Ink, zone: Crop | None = None) -> list[Crop]:
     for number, box in sized if len(sized) <= _MOST_GLYPHS else []:
         around = _grown(box, 3, 3, ink.drawn.shape).slices
         shape, away = ink.parts[around] == number, ink.away[around]
-        outline = np.count_nonzero(np.diff(shape, axis=0)) + np.count_nonzero(np.diff(shape, axis=1))
+        outline = np.count_nonzero(np.diff(shape, axis=0)) + np.count_nonzero(
+            np.diff(shape, axis=1)
+        )
         if 2 * np.count_nonzero(shape) > 0.2 * outline * max(box.shape):
             continue
         distance = ndimage.distance_transform_cdt(~ink.drawn[around])
         near, far = away[distance == 2], away[distance >= 3]
-        if near.size and far.size and np.median(near) > max(0.8 * np.median(far), ink.tolerance + 0.1):
+        if (
+            near.size
+            and far.size
+            and np.median(near) > max(0.8 * np.median(far), ink.tolerance + 0.1)
+        ):
             found.append(box)
     return found
 

@@ -64,7 +64,13 @@ class Classes:
         return without_seams(classes, grey, self.thresholds)
 
 
-def survey(name: str, prepared: Prepared, colour: Array | None, settings: SegmentationSettings, sections: int) -> Survey:
+def survey(
+    name: str,
+    prepared: Prepared,
+    colour: Array | None,
+    settings: SegmentationSettings,
+    sections: int,
+) -> Survey:
     """Sample one of that many ``sections``."""
     greys, colours = np.empty(0), None
     if not prepared.labels:
@@ -74,7 +80,9 @@ def survey(name: str, prepared: Prepared, colour: Array | None, settings: Segmen
             from annealith.image.colour import sample_colours
 
             colours = sample_colours(colour, prepared.field.mask)[: len(greys)].copy()
-    return Survey(name, settings, prepared.labels, prepared.cuts, prepared.threshold, greys, colours)
+    return Survey(
+        name, settings, prepared.labels, prepared.cuts, prepared.threshold, greys, colours
+    )
 
 
 def agree_on_classes(surveys: Sequence[Survey]) -> list[Classes]:
@@ -123,12 +131,13 @@ def _by_label(surveys: Sequence[Survey]) -> list[Classes]:
         cuts = tuple(cuts[index] for index in sorted(widest))
     if len(cuts) >= MOST_PHASES and not settings.merged:
         raise InputError(
-            f"{fullest.name} has {len(labels)} labels ({listed(labels)}), but at most {MOST_PHASES} "
-            "phases are supported. Merge some (--merge), or ask for fewer (--phases K)."
+            f"{fullest.name} has {len(labels)} labels ({listed(labels)}), but at most "
+            f"{MOST_PHASES} phases are supported. Ask for fewer, or merge some (--merge)."
         )
     groups = np.split(np.array(labels), np.searchsorted(labels, cuts, "right"))
+    kind = "class" if settings.merged else "phase"
     notes = tuple(
-        f"The labels {listed(group)} are joined as {'class' if settings.merged else 'phase'} {number}."
+        f"The labels {listed(group)} are joined as {kind} {number}."
         for number, group in enumerate(groups)
         if len(group) > 1
     )
@@ -185,10 +194,14 @@ def _by_grey(surveys: Sequence[Survey]) -> list[Classes]:
     for each, cuts in zip(surveys, found, strict=True):
         classes = Classes(cuts or shared)
         if not cuts and complete:
-            note = f"{each.name} shows fewer than {count} greys, so it takes the others' thresholds."
+            note = (
+                f"{each.name} shows fewer than {count} greys, so it takes the others' thresholds."
+            )
             classes = replace(classes, notes=(note,))
         elif not cuts:
-            classes = replace(classes, doubts=(_doubt(f"the greys do not fall into {count} distinct levels"),))
+            classes = replace(
+                classes, doubts=(_doubt(f"the greys do not fall into {count} distinct levels"),)
+            )
         elif len(each.cuts) >= count and not each.settings.thresholds:
             note = (
                 f"{each.name} shows {len(each.cuts) + 1} grey levels, so some are joined: "

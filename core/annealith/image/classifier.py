@@ -40,15 +40,22 @@ class Classifier:
             return self.network.predict_proba((flat[:, slice(*span)].T - self.centre) / self.spread)
 
         with single_threaded_blas:
-            found = np.concatenate(parallel_map(chances, spans(flat.shape[1], flat.shape[1] // _CHUNK)))
+            found = np.concatenate(
+                parallel_map(chances, spans(flat.shape[1], flat.shape[1] // _CHUNK))
+            )
         scores = parallel_map(
-            lambda n: self.weights[n] * ndimage.gaussian_filter(found[:, n].reshape(features.shape[1:]), _SMOOTHING),
+            lambda n: (
+                self.weights[n]
+                * ndimage.gaussian_filter(found[:, n].reshape(features.shape[1:]), _SMOOTHING)
+            ),
             range(len(self.weights)),
         )
         return self.network.classes_.astype(np.uint8)[np.argmax(scores, axis=0)]
 
 
-def train(examples: FloatArray, labels: LabelArray, anywhere: FloatArray, jitter: FloatArray) -> Classifier:
+def train(
+    examples: FloatArray, labels: LabelArray, anywhere: FloatArray, jitter: FloatArray
+) -> Classifier:
     """Fit (pixel, feature) ``examples`` to their ``labels``.
 
     ``anywhere`` holds the features of pixels from all over the painted planes. They give each
@@ -60,13 +67,17 @@ def train(examples: FloatArray, labels: LabelArray, anywhere: FloatArray, jitter
     spread[spread == 0] = 1
     drawn = np.concatenate([rng.choice(np.flatnonzero(labels == n), _EXAMPLES) for n in known])
     standard = (examples[drawn] - centre) / spread
-    network = MLPClassifier((32,), alpha=0.03, learning_rate_init=0.01, random_state=np.random.RandomState(0))
+    network = MLPClassifier(
+        (32,), alpha=0.03, learning_rate_init=0.01, random_state=np.random.RandomState(0)
+    )
     with single_threaded_blas:
         for _ in range(_EPOCHS):
             noisy = standard + jitter * rng.standard_normal(standard.shape, np.float32)
             network.partial_fit(noisy, labels[drawn], classes=known)
         chances = network.predict_proba((anywhere - centre) / spread)
-    return Classifier(network, centre, spread, (_shares(chances) ** _PRIOR_POWER).astype(np.float32))
+    return Classifier(
+        network, centre, spread, (_shares(chances) ** _PRIOR_POWER).astype(np.float32)
+    )
 
 
 def _shares(chances: FloatArray) -> FloatArray:

@@ -39,7 +39,7 @@ def sample_colours(colour: Array, mask: BoolArray | None) -> FloatArray:
 
 
 def find_colour(points: FloatArray, wanted: str) -> FloatArray | None:
-    """The typical colour of the phase that ``wanted`` names or is a part of; None if it is absent."""
+    """The typical colour of the phase that ``wanted`` names or is part of; None if absent."""
     target = as_points(np.array(parse_colour(wanted)))
     chroma, strength = np.hypot(points[:, 1], points[:, 2]), float(np.hypot(*target[1:]))
     distances = np.linalg.norm(points - target, axis=1)
@@ -107,7 +107,7 @@ def hidden_colour(points: FloatArray, bright_share: float) -> str | None:
     alike = _likeness(points, centre)
     phase = alike > likeness_threshold(alike)
     bright = points[:, 0] > np.quantile(points[:, 0], 1 - bright_share)
-    overlap = max(np.sum(phase & side) / max(np.sum(phase | side), 1) for side in (bright, ~bright))
+    overlap = max((phase & side).sum() / ((phase | side).sum() or 1) for side in (bright, ~bright))
     return name if overlap < 0.8 else None
 
 

@@ -13,11 +13,12 @@ from annealith.image.round_field import Circle, find_round_field
 from annealith.image.scale_bar import ScaleBar, bar_on_strip
 from annealith.image.settings import Crop
 from annealith.support.arrays import Array
+from annealith.support.errors import InputError
 
 
 @dataclass(frozen=True)
 class Exclusions:
-    """Material lies in ``region``: within ``panels`` and ``circle`` if given, outside ``printed``."""
+    """Material lies in ``region``, within any ``panels`` or ``circle``, outside ``printed``."""
 
     region: Crop
     panels: tuple[Crop, ...] = ()
@@ -38,10 +39,14 @@ def find_exclusions(micrograph: Micrograph) -> Exclusions:
     found = _frame(micrograph, planes, is_labelled=bool(labels), is_figure=is_figure)
     circles = [find_round_field(planes[0][found.region.slices], is_labelled=bool(labels))]
     if circles[0]:
-        circles += [find_round_field(p[found.region.slices], is_labelled=bool(labels)) for p in planes[1:]]
+        circles += [
+            find_round_field(p[found.region.slices], is_labelled=bool(labels)) for p in planes[1:]
+        ]
     if all(circles) and len(found.panels) < 2:
         circle = min(filter(None, circles), key=lambda circle: circle.radius)
-        circle = Circle(circle.row + found.region.top, circle.column + found.region.left, circle.radius)
+        circle = Circle(
+            circle.row + found.region.top, circle.column + found.region.left, circle.radius
+        )
         note = "The surround of the round field was left out."
         found = replace(found, circle=circle, notes=(*found.notes, note))
     # In two values, print cannot be told from a phase.
@@ -51,7 +56,9 @@ def find_exclusions(micrograph: Micrograph) -> Exclusions:
     return found
 
 
-def _frame(micrograph: Micrograph, planes: list[Array], *, is_labelled: bool, is_figure: bool) -> Exclusions:
+def _frame(
+    micrograph: Micrograph, planes: list[Array], *, is_labelled: bool, is_figure: bool
+) -> Exclusions:
     """The picture within an info bar, or within margins and gutters."""
     height, width = planes[0].shape
     top, bottom = 0, height
@@ -108,7 +115,11 @@ def _with_print(found: Exclusions, planes: list[Array], colours: list[Array | No
 
     region, seen = found.region, []
     for plane, colour in zip(planes, colours, strict=True):
-        seen.append(find_annotations(plane[region.slices], None if colour is None else colour[region.slices]))
+        seen.append(
+            find_annotations(
+                plane[region.slices], None if colour is None else colour[region.slices]
+            )
+        )
         if not seen[-1].boxes:
             return found
     down, across = region.top, region.left
@@ -124,3 +135,10 @@ def _with_print(found: Exclusions, planes: list[Array], colours: list[Array | No
         scale_bar=found.scale_bar or (bar and bar.moved(down, across)),
         notes=(*found.notes, f"{what} printed on the picture {'were' if bar else 'was'} left out."),
     )
+
+
+def pixel_size_from_bar(micrograph: Micrograph, length_um: float) -> float:
+    """The pixel size in micrometres, if the scale bar on the image stands for ``length_um``."""
+    if (bar := find_exclusions(micrograph).scale_bar) is None:
+        raise InputError(f"No scale bar was found in {micrograph.name}; give the pixel size.")
+    return length_um / bar.length

@@ -46,7 +46,9 @@ def pixel_features(grey: FloatArray, colour: Array | None) -> FloatArray:
     if colour is not None:
         points = as_points(colour)
         jobs = [(axis, sigma) for axis in (1, 2) for sigma in _COLOUR_SCALES]
-        features[-len(jobs) :] = parallel_map(lambda job: _blurred(points[..., job[0]], job[1]), jobs)
+        features[-len(jobs) :] = parallel_map(
+            lambda job: _blurred(points[..., job[0]], job[1]), jobs
+        )
     return features
 
 

@@ -42,7 +42,12 @@ def find_field(micrograph: Micrograph, settings: SegmentationSettings) -> Field:
         found = find_exclusions(micrograph)
     else:
         found = Exclusions(Crop(0, 0, *micrograph.pixels.shape[-2:]))
-    top, left, bottom, right = found.region.top, found.region.left, found.region.bottom, found.region.right
+    top, left, bottom, right = (
+        found.region.top,
+        found.region.left,
+        found.region.bottom,
+        found.region.right,
+    )
     notes = found.notes
     if circle := found.circle:
         top = max(top, int(circle.row - circle.radius))
@@ -78,6 +83,6 @@ def _extent(micrograph: Micrograph) -> Crop:
     valid = micrograph.valid
     if valid is None or not valid.any():
         return Crop(0, 0, *micrograph.pixels.shape[-2:])
-    anywhere = valid if valid.ndim == 2 else valid.any(axis=0)
+    anywhere = np.asarray(valid if valid.ndim == 2 else valid.any(axis=0))
     rows, columns = (np.flatnonzero(anywhere.any(axis=axis)).tolist() for axis in (1, 0))
     return Crop(rows[0], columns[0], rows[-1] + 1, columns[-1] + 1)

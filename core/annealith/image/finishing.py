@@ -34,20 +34,31 @@ def despeckled(labels: LabelArray, mask: BoolArray | None, largest: int) -> Labe
     return result
 
 
-def rotated(labels: LabelArray, mask: BoolArray | None, degrees: float) -> tuple[LabelArray, BoolArray | None]:
+def rotated(
+    labels: LabelArray, mask: BoolArray | None, degrees: float
+) -> tuple[LabelArray, BoolArray | None]:
     """Each plane turned anticlockwise. The frame grows, and its empty corners are left out."""
     if degrees % 90 == 0:
         turns = int(degrees // 90)
-        return np.rot90(labels, turns, (-2, -1)), None if mask is None else np.rot90(mask, turns, (-2, -1))
+        return np.rot90(labels, turns, (-2, -1)), None if mask is None else np.rot90(
+            mask, turns, (-2, -1)
+        )
     from scipy import ndimage
 
     require_memory(30 * labels.size, "Rotating")
 
     def turned(where: BoolArray) -> Array:
-        return ndimage.rotate(where.view(np.uint8), degrees, (-2, -1), output=np.float32, order=1, mode="grid-constant")
+        return ndimage.rotate(
+            where.view(np.uint8),
+            degrees,
+            (-2, -1),
+            output=np.float32,
+            order=1,
+            mode="grid-constant",
+        )
 
     counted = np.ones(labels.shape, bool) if mask is None else mask
-    # Interpolating each phase's share keeps borders smooth, where the nearest pixel would fray them.
+    # Interpolating each phase's share keeps borders smooth; the nearest pixel would fray them.
     best = turned((labels == 0) & counted)
     total, result = best.copy(), np.zeros(best.shape, np.uint8)
     for label in range(1, int(labels.max()) + 1):

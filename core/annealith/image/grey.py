@@ -72,11 +72,13 @@ def plain_pixels(pixels: Array, valid: BoolArray | None) -> tuple[Array, BoolArr
 
 
 def kept_colour(samples: Array, orientation: int = 1) -> Array | None:
-    """(..., 3) red, green and blue in 8 bits, turned like the greys; None if they show only grey."""
+    """(..., 3) red, green and blue in 8 bits, turned like the greys; None if all is grey."""
     rgb = samples[..., :3]
     if rgb.shape[-1] < 3 or all(np.array_equal(rgb[..., 0], rgb[..., n]) for n in (1, 2)):
         return None
-    if rgb.dtype != np.uint8:
+    if rgb.dtype.kind in "ui" and 0 <= rgb.min() <= rgb.max() <= 255:
+        rgb = rgb.astype(np.uint8, copy=False)
+    else:
         # Cameras fill only 10 or 12 bits of 16, so the brightest value stands for white.
         rgb = np.nan_to_num(rgb.astype(np.float32), copy=False, posinf=0, neginf=0).clip(0)
         rgb = np.rint(rgb * (255 / max(float(rgb.max()), 1.0))).astype(np.uint8)

@@ -58,7 +58,11 @@ class Labelling:
         """The labels at the micrograph's size, with ``LEFT_OUT_LABEL`` where none counts."""
         shape = (*self.labels.shape[:-2], *self.micrograph.pixels.shape[-2:])
         whole = np.full(shape, LEFT_OUT_LABEL, np.uint8)
-        np.copyto(self.prepared.field.cut(whole), self.labels, where=True if self.mask is None else self.mask)
+        np.copyto(
+            self.prepared.field.cut(whole),
+            self.labels,
+            where=True if self.mask is None else self.mask,
+        )
         return whole
 
     def segmentation(self) -> Segmentation:
@@ -73,7 +77,11 @@ class Labelling:
             mask = downsampled(mask, factor, name)
             labels = labels * mask
         counted = labels.size if mask is None else np.count_nonzero(mask)
-        sizes = [np.count_nonzero(labels)] if self.count == 2 else [np.count_nonzero(labels == n) for n in range(1, self.count)]
+        sizes = (
+            [np.count_nonzero(labels)]
+            if self.count == 2
+            else [np.count_nonzero(labels == n) for n in range(1, self.count)]
+        )
         absent = [n for n, size in enumerate([counted - sum(sizes), *sizes]) if size == 0]
         if counted == 0 or (len(absent) == self.count - 1 and not self.may_lack_a_phase):
             raise InputError(f"These settings leave only one phase in {name}.")
@@ -111,4 +119,6 @@ class Labelling:
 
 
 def _filled_in(given: tuple[str, ...], usual: tuple[str, ...]) -> tuple[str, ...]:
-    return tuple(mine or other for mine, other in zip((*given, *usual[len(given) :]), usual, strict=False))
+    return tuple(
+        mine or other for mine, other in zip((*given, *usual[len(given) :]), usual, strict=False)
+    )

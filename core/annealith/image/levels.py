@@ -54,3 +54,8 @@ def are_shades(pixels: Array, labels: tuple[float, ...]) -> bool:
     between = (corner > labels[0]) & (corner < labels[-1])
     in_patch = (corner == plane[1:, :-1]) & (corner == plane[:-1, 1:])
     return bool(np.count_nonzero(in_patch & between) < 0.25 * np.count_nonzero(between))
+
+
+def label_greys(count: int) -> tuple[float, ...]:
+    """The greys, from black to white, that saved labels are shown in."""
+    return tuple(float(round(255 * label / (count - 1))) for label in range(count))

@@ -70,7 +70,10 @@ def fit_lighting(pixels: Array, mask: BoolArray | None) -> tuple[Lighting, bool]
         return best, False
     # Grains of a third grey that gather at one side bend the surface too, but fit it badly.
     third = min(
-        (_fit(design, values, start, is_gain=best.is_gain, greys=3) for start in (values, values - trend)),
+        (
+            _fit(design, values, start, is_gain=best.is_gain, greys=3)
+            for start in (values, values - trend)
+        ),
         key=lambda fit: fit.misfit,
     )
     if third.misfit < 0.6 * best.misfit and third.swing < 0.5 * best.swing:
@@ -97,7 +100,9 @@ def _sorted_into(values: FloatArray, greys: int) -> Array:
     return np.searchsorted(cuts, values)
 
 
-def _fit(design: FloatArray, values: FloatArray, start: FloatArray, *, is_gain: bool, greys: int = 2) -> Lighting:
+def _fit(
+    design: FloatArray, values: FloatArray, start: FloatArray, *, is_gain: bool, greys: int = 2
+) -> Lighting:
     """Alternate between sorting the points into phases and fitting the surface."""
     even = start - start.mean() + values.mean()
     phases = _sorted_into(even, greys)

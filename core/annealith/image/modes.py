@@ -41,12 +41,13 @@ def find_cuts(relief: Relief) -> tuple[float, ...]:
 
 
 def split_greys(values: Array, count: int, cuts: tuple[float, ...] = ()) -> tuple[float, ...]:
-    """``count - 1`` thresholds: the best of the known ``cuts``, and more where those are too few."""
+    """``count - 1`` thresholds: the best of the known ``cuts``, and more if those are too few."""
     ordered = np.sort(values).astype(float)
     if len(cuts) >= count - 1:
         choices = list(combinations(cuts, count - 1))
         return choices[int(np.argmax(_separation(ordered, np.array(choices))))]
-    candidates = np.linspace(*np.quantile(ordered, [0.002, 0.998]), 130)[1:-1]
+    low, high = np.quantile(ordered, [0.002, 0.998])
+    candidates = np.linspace(low, high, 130)[1:-1]
 
     def best_beside(others: list[float]) -> float:
         trials = np.column_stack([np.tile(others, (len(candidates), 1)), candidates])

@@ -47,14 +47,18 @@ class Canvas:
     def _features(self, plane: int, tile: Crop) -> FloatArray:
         top, left = max(tile.top - HALO, 0), max(tile.left - HALO, 0)
         around = np.s_[top : tile.bottom + HALO, left : tile.right + HALO]
-        grey = self.of_plane(self.prepared.grey, plane)[around].astype(np.float32) / np.float32(self.white)
+        grey = self.of_plane(self.prepared.grey, plane)[around].astype(np.float32) / np.float32(
+            self.white
+        )
         if (mask := self.prepared.field.mask) is not None:
             inside = self.of_plane(mask, plane)[around]
             # A white bar or a black surround would show in the features of the pixels beside it.
             grey[~inside] = np.median(sample_values(grey, inside)) if inside.any() else 0
         colour = None if self.colour is None else self.of_plane(self.colour, plane)[around]
         features = pixel_features(grey, colour)
-        inner = features[:, tile.top - top : tile.bottom - top, tile.left - left : tile.right - left]
+        inner = features[
+            :, tile.top - top : tile.bottom - top, tile.left - left : tile.right - left
+        ]
         return np.ascontiguousarray(inner)
 
 
@@ -72,13 +76,19 @@ def learn(painted: Sequence[tuple[Canvas, Sequence[Stroke]]], store: Store) -> C
             examples.append(features[:, places].T)
             labels.append(np.full(len(places), value - 1, np.uint8))
         mask = canvas.prepared.field.mask
-        counted = picture.size if mask is None else np.flatnonzero(canvas.of_plane(mask, plane)[tile.slices])
+        counted = (
+            picture.size
+            if mask is None
+            else np.flatnonzero(canvas.of_plane(mask, plane)[tile.slices])
+        )
         anywhere.append(features[:, np.sort(rng.choice(counted, 1 + _ANYWHERE // len(pictures)))].T)
     noise = jitter(has_colour=pictures[0][0].colour is not None)
     return train(np.concatenate(examples), np.concatenate(labels), np.concatenate(anywhere), noise)
 
 
-def _painted_tiles(canvas: Canvas, strokes: Sequence[Stroke]) -> Iterator[tuple[Canvas, int, Crop, LabelArray]]:
+def _painted_tiles(
+    canvas: Canvas, strokes: Sequence[Stroke]
+) -> Iterator[tuple[Canvas, int, Crop, LabelArray]]:
     field, grey = canvas.prepared.field, canvas.prepared.grey
     depth = len(grey) if grey.ndim == 3 else 1
     for plane in sorted({stroke.plane for stroke in strokes if stroke.plane < depth}):

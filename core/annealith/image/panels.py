@@ -57,7 +57,8 @@ def _area(block: Crop) -> int:
 
 def _blocks(marked: BoolArray) -> list[Crop]:
     """Cut along blank rows and columns until none is left."""
-    waiting, blocks = [Crop(0, 0, *marked.shape)], []
+    waiting = [Crop(0, 0, *marked.shape)]
+    blocks: list[Crop] = []
     while waiting and len(waiting) + len(blocks) < _MOST_BLOCKS:
         block = waiting.pop()
         part = marked[block.slices]
@@ -72,7 +73,11 @@ def _blocks(marked: BoolArray) -> list[Crop]:
 
 
 def _runs(flags: BoolArray, offset: int) -> list[list[int]]:
-    return (np.flatnonzero(np.diff(flags, prepend=False, append=False)) + offset).reshape(-1, 2).tolist()
+    return (
+        (np.flatnonzero(np.diff(flags, prepend=False, append=False)) + offset)
+        .reshape(-1, 2)
+        .tolist()
+    )
 
 
 def _trimmed(plane: Array, marked: BoolArray, block: Crop) -> Crop:
@@ -107,7 +112,10 @@ def _is_picture(plane: Array, marked: BoolArray, panel: Crop, tolerance: float) 
         return False
     sample = grey[:: 1 + len(grey) // 512, :: 1 + grey.shape[1] // 512]
     bright = sample > sample.mean()
-    crossings = (bright[1:] != bright[:-1]).sum(0).mean(), (bright[:, 1:] != bright[:, :-1]).sum(1).mean()
+    crossings = (
+        (bright[1:] != bright[:-1]).sum(0).mean(),
+        (bright[:, 1:] != bright[:, :-1]).sum(1).mean(),
+    )
     if min(crossings) < 2 or float(sample.max()) - float(sample.min()) < tolerance:
         return False
     height, width = plane.shape

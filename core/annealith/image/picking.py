@@ -61,7 +61,8 @@ def merging_notes(prepared: Prepared, settings: SegmentationSettings) -> tuple[s
     joined = f"{listed(rest)} are joined as the other phase. " if len(rest) > 1 else ""
     return (
         *notes,
-        f"The image has {has} {listed(values)}; {listed(inside)} {is_or_are} the phase of interest.",
+        f"The image has {has} {listed(values)}; "
+        f"{listed(inside)} {is_or_are} the phase of interest.",
         f"{joined}To keep all {count} apart, ask for more phases (--phases all).",
     )
 

@@ -4,9 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from annealith.image.colour_names import parse_colour
+from annealith.image.colour_names import hex_colour
 from annealith.image.field import Field, find_field
-from annealith.image.grey import luminance
 from annealith.image.levels import are_shades, find_labels, sample_values
 from annealith.image.micrograph import Micrograph
 from annealith.image.settings import SegmentationSettings
@@ -23,7 +22,7 @@ class Prepared:
     automatic one; ``denoise`` and ``flattened`` say what was applied, asked for or not.
     ``greys`` are those of the distinct phases in a grey image, and ``cuts`` lie between them.
     With ``is_likeness``, ``grey`` is the likeness to the colour that was picked. ``threshold_notes``
-    hold only if the automatic threshold is used, and ``doubts`` say why it may not find the phases.
+    hold only for the automatic threshold, and ``doubts`` say why it may not find the phases.
     """
 
     grey: Array
@@ -149,7 +148,9 @@ def _thresholded(prepared: Prepared, name: str) -> Prepared:
     threshold = prepared.threshold
     notes: tuple[str, ...] = ()
     sparse = separation.sparse_threshold(relief, threshold)
-    if sparse is not None and (prepared.denoise or not is_grain(*_middle_plane(prepared.grey, prepared.field))):
+    if sparse is not None and (
+        prepared.denoise or not is_grain(*_middle_plane(prepared.grey, prepared.field))
+    ):
         threshold = sparse
         side = "bright" if relief.share_below(sparse) > 0.5 else "dark"
         notes += (f"The {side} phase is sparse, so the threshold was set at its edges.",)
@@ -164,13 +165,22 @@ def _thresholded(prepared: Prepared, name: str) -> Prepared:
         for cut, dark, bright in zip(cuts, greys, greys[1:], strict=False)
     )
     doubts: tuple[str, ...] = ()
-    if separation.is_poorly_separated(relief, threshold, in_valley=in_valley, moved=threshold != prepared.threshold):
+    if separation.is_poorly_separated(
+        relief, threshold, in_valley=in_valley, moved=threshold != prepared.threshold
+    ):
         doubts = (
             f"The phases of {name} are poorly separated: their greys overlap, so a threshold may "
             "give a volume fraction that is far off. Check the overlay, and paint a few strokes "
             "of each phase with the brush (--strokes).",
         )
-    return replace(prepared, threshold=threshold, threshold_notes=notes, greys=tuple(greys), cuts=cuts, doubts=doubts)
+    return replace(
+        prepared,
+        threshold=threshold,
+        threshold_notes=notes,
+        greys=tuple(greys),
+        cuts=cuts,
+        doubts=doubts,
+    )
 
 
 def _with_colour_doubt(prepared: Prepared, colour: Array, name: str) -> Prepared:
@@ -178,7 +188,9 @@ def _with_colour_doubt(prepared: Prepared, colour: Array, name: str) -> Prepared
 
     mask = prepared.field.mask
     points = sample_colours(colour, mask)
-    hue = hidden_colour(points, float(np.mean(sample_values(prepared.grey, mask) > prepared.threshold)))
+    hue = hidden_colour(
+        points, float(np.mean(sample_values(prepared.grey, mask) > prepared.threshold))
+    )
     if hue is None:
         return prepared
     doubt = (
@@ -192,7 +204,13 @@ def _with_colour_doubt(prepared: Prepared, colour: Array, name: str) -> Prepared
 def _by_colour(
     grey: Array, colour: Array | None, field: Field, settings: SegmentationSettings, name: str
 ) -> Prepared:
-    from annealith.image.colour import as_rgb, find_colour, likeness, likeness_threshold, sample_colours
+    from annealith.image.colour import (
+        as_rgb,
+        find_colour,
+        likeness,
+        likeness_threshold,
+        sample_colours,
+    )
     from annealith.image.noise import blurred, needed_blur
 
     wanted = str(settings.colour)
@@ -207,6 +225,8 @@ def _by_colour(
     if sigma is None:
         sigma = needed_blur(*_middle_plane(alike, field))
     alike = blurred(alike, sigma) if sigma else alike
-    notes = (f"The phase of interest was picked by its colour, about {hex_colour(as_rgb(centre))}.",)
+    notes = (
+        f"The phase of interest was picked by its colour, about {hex_colour(as_rgb(centre))}.",
+    )
     threshold = likeness_threshold(sample_values(alike, field.mask))
     return Prepared(alike, field, threshold, (), sigma, notes=notes, is_likeness=True)

@@ -67,9 +67,14 @@ class Preview:
         return None if level == LEFT_OUT else float(self.values[level - 1])
 
     def colour_at(self, row: float, column: float) -> str | None:
-        """The median colour around a point, as ``#rrggbb``; None off the image or for a grey one."""
+        """The median colour around a point, as ``#rrggbb``; None off the image or if it is grey."""
         down, across = math.floor(row / self.step), math.floor(column / self.step)
-        if self.colour is None or min(down, across) < 0 or down >= len(self.colour) or across >= self.colour.shape[1]:
+        if (
+            self.colour is None
+            or min(down, across) < 0
+            or down >= len(self.colour)
+            or across >= self.colour.shape[1]
+        ):
             return None
         around = self.colour[max(down - 1, 0) : down + 2, max(across - 1, 0) : across + 2]
         red, green, blue = (int(part) for part in np.median(around, axis=(0, 1)))
@@ -86,7 +91,9 @@ def make_preview(micrograph: Micrograph, prepared: Prepared | None, plane: int =
     original = _quantised(whole, values)
     levels = np.full(whole.shape, LEFT_OUT, dtype=np.uint8)
     if prepared is None:
-        return Preview(micrograph, None, step, original, levels, values, np.zeros(LEVELS, int), colour)
+        return Preview(
+            micrograph, None, step, original, levels, values, np.zeros(LEVELS, int), colour
+        )
 
     region, mask = prepared.field.region, prepared.field.mask
     sample = sample_values(prepared.grey, mask)

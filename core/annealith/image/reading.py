@@ -19,7 +19,7 @@ from annealith.image.formats.raw import raw_array
 from annealith.image.formats.scale import calibrated
 from annealith.image.formats.side_files import is_side_file
 from annealith.image.formats.stored import Content, StoredArray, choose_array
-from annealith.image.grey import luminance, over_white, plain_pixels
+from annealith.image.grey import kept_colour, luminance, over_white, plain_pixels
 from annealith.image.levels import MOST_LABELS, find_labels, is_uniform
 from annealith.image.limits import MOST_SECTIONS, check_size, check_total
 from annealith.image.micrograph import Micrograph
@@ -187,13 +187,14 @@ def micrograph_from_array(
         raise InputError(f"{name} is not a 2D image or a 3D stack: its shape is {shape}.")
     shape_of_grey = pixels.shape[:-1] if is_colour else pixels.shape
     check_size(name, shape_of_grey, bytes_per_pixel=pixels.itemsize * (4 if is_colour else 1))
+    colour = kept_colour(pixels) if is_colour else None
     if is_colour and pixels.shape[-1] == 4:
         pixels, valid = over_white(luminance(pixels), pixels[..., 3])
     elif is_colour:
         pixels = luminance(pixels)
     # A copy, so that the file behind a memory map is let go and the caller's array stays theirs.
     pixels, valid = plain_pixels(np.array(pixels, order="C"), valid)
-    return Micrograph(pixels, name, pixel_size_um, valid)
+    return Micrograph(pixels, name, pixel_size_um, valid, colour=colour)
 
 
 def _is_colour(pixels: Array) -> bool:
@@ -363,8 +364,9 @@ def _decode_array(stored: StoredArray, name: str) -> Micrograph:
 
 
 def _is_blank(micrograph: Micrograph) -> bool:
-    valid = micrograph.valid
-    return is_uniform(micrograph.pixels if valid is None else micrograph.pixels[valid])
+    valid, colour = micrograph.valid, micrograph.colour
+    parts = [micrograph.pixels, *(() if colour is None else np.moveaxis(colour, -1, 0))]
+    return all(is_uniform(part if valid is None else part[valid]) for part in parts)
 
 
 def _explain_blanks(micrographs: Sequence[Micrograph]) -> tuple[Micrograph, ...]:
@@ -397,4 +399,8 @@ def _stacked(sections: Sequence[Micrograph], name: str) -> Micrograph:
         valid = np.stack([everywhere if each.valid is None else each.valid for each in sections])
     pixels = np.stack([each.pixels for each in sections])
     aspect = first.aspect and (1.0, *first.aspect)
-    return replace(first, pixels=pixels, name=name, valid=valid, labels=(), aspect=aspect)
+    colours = [each.colour for each in sections if each.colour is not None]
+    colour = np.stack(colours) if len(colours) == len(sections) else None
+    return replace(
+        first, pixels=pixels, name=name, valid=valid, labels=(), aspect=aspect, colour=colour
+    )

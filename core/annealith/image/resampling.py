@@ -53,12 +53,13 @@ def resampled(micrograph: Micrograph) -> Micrograph:
     before = micrograph.pixels.shape
     after = resampled_shape(micrograph)
     check_size(f"{micrograph.name}, resampled,", after, bytes_per_pixel=micrograph.pixels.itemsize)
-    pixels, valid = micrograph.pixels, micrograph.valid
+    pixels, valid, colour = micrograph.pixels, micrograph.valid, micrograph.colour
     is_grey = not find_labels(pixels, valid)
     for axis, length in enumerate(after):
         if length != before[axis]:
             pixels = _stretched(pixels, axis, length, blend=is_grey)
             valid = None if valid is None else _stretched(valid, axis, length, blend=False)
+            colour = None if colour is None else _stretched(colour, axis, length, blend=is_grey)
     note = (
         f"Its {'voxels' if len(after) == 3 else 'pixels'} were {uneven_sides(micrograph)}, so the "
         f"image was resampled from {shape_text(before)} to {shape_text(after)}."
@@ -66,7 +67,13 @@ def resampled(micrograph: Micrograph) -> Micrograph:
     scan_rows = micrograph.scan_rows and int(micrograph.scan_rows * after[-2] / before[-2])
     notes = (*micrograph.notes, note)
     return replace(
-        micrograph, pixels=pixels, valid=valid, scan_rows=scan_rows, aspect=(), notes=notes
+        micrograph,
+        pixels=pixels,
+        valid=valid,
+        scan_rows=scan_rows,
+        aspect=(),
+        notes=notes,
+        colour=colour,
     )
 
 

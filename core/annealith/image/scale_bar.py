@@ -27,7 +27,9 @@ class ScaleBar:
 
     def moved(self, down: float, across: float, zoom: int = 1) -> "ScaleBar":
         """The bar as it lies in a larger image."""
-        return ScaleBar(self.row * zoom + down, self.left * zoom + across, self.right * zoom + across)
+        return ScaleBar(
+            self.row * zoom + down, self.left * zoom + across, self.right * zoom + across
+        )
 
 
 def bar_on_strip(strip: Array) -> ScaleBar | None:

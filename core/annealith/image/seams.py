@@ -20,7 +20,10 @@ def without_seams(classes: LabelArray, grey: Array, thresholds: tuple[float, ...
     levels = np.array(typical_greys(np.sort(sample_values(grey)), thresholds), np.float32)
     reach = _seam_reach(grey, float(levels[-1] - levels[0]))
     side = 2 * reach + 1
-    darkest, brightest = ndimage.minimum_filter(classes, side), ndimage.maximum_filter(classes, side)
+    darkest, brightest = (
+        ndimage.minimum_filter(classes, side),
+        ndimage.maximum_filter(classes, side),
+    )
     seam = (darkest < classes) & (classes < brightest)
     for middle in range(1, len(thresholds)):
         own = classes == middle

@@ -13,15 +13,13 @@ from annealith.image.classes import Classes, agree_on_classes, survey
 from annealith.image.finishing import despeckled
 from annealith.image.grey import white_level
 from annealith.image.labelling import Labelling
-from annealith.image.micrograph import Micrograph
 from annealith.image.levels import MOST_LABELS
-from annealith.image.splitting import from_classes, from_strokes, in_two
+from annealith.image.micrograph import Micrograph
 from annealith.image.preparation import Prepared, prepare, preparing
 from annealith.image.segmented import Segmentation
 from annealith.image.settings import SegmentationSettings
+from annealith.image.splitting import from_classes, from_strokes, in_two
 from annealith.image.store import Store
-from annealith.support.arrays import Array, LabelArray
-from annealith.support.errors import InputError
 from annealith.support.memory import require_memory
 
 if TYPE_CHECKING:
@@ -66,11 +64,17 @@ class Segmenter:
                 lambda made: made.grey.nbytes + made.grey.size,
             )
 
-    def segment(self, micrographs: Sequence[Micrograph], settings: Sequence[SegmentationSettings]) -> tuple[Segmentation, ...]:
+    def segment(
+        self, micrographs: Sequence[Micrograph], settings: Sequence[SegmentationSettings]
+    ) -> tuple[Segmentation, ...]:
         """A segmentation for each micrograph, with its own ``settings``."""
-        return tuple(labelling.segmentation() for labelling in self.label_all(micrographs, settings))
+        return tuple(
+            labelling.segmentation() for labelling in self.label_all(micrographs, settings)
+        )
 
-    def label_all(self, micrographs: Sequence[Micrograph], settings: Sequence[SegmentationSettings]) -> Iterator[Labelling]:
+    def label_all(
+        self, micrographs: Sequence[Micrograph], settings: Sequence[SegmentationSettings]
+    ) -> Iterator[Labelling]:
         """The labels of each micrograph in turn."""
         sections = tuple(zip(micrographs, settings, strict=True))
         with self._lock:
@@ -80,7 +84,13 @@ class Segmenter:
                 labelling = self._label(sections, agreed, index, None)
             yield labelling
 
-    def label(self, micrographs: Sequence[Micrograph], settings: Sequence[SegmentationSettings], index: int, plane: int = 0) -> Labelling:
+    def label(
+        self,
+        micrographs: Sequence[Micrograph],
+        settings: Sequence[SegmentationSettings],
+        index: int,
+        plane: int = 0,
+    ) -> Labelling:
         """The labels of one plane of one micrograph, for an overlay.
 
         In a stack, specks and seams are judged in that plane alone.
@@ -92,12 +102,17 @@ class Segmenter:
     def _agree(self, sections: Sections) -> _Agreement:
         """What the sections share: a classifier, classes, or the labels of segmented images."""
         in_colour = all(micrograph.colour is not None for micrograph, _ in sections)
-        if painted := tuple((m, preparing(_for_painting(s)), s.strokes) for m, s in sections if s.strokes):
+        if painted := tuple(
+            (m, preparing(_for_painting(s)), s.strokes) for m, s in sections if s.strokes
+        ):
             from annealith.image.painting import learn
 
             classifier = self._classifier.get(
                 (painted, in_colour),
-                lambda: learn([(self._canvas(m, s, in_colour), strokes) for m, s, strokes in painted], self._features),
+                lambda: learn(
+                    [(self._canvas(m, s, in_colour), strokes) for m, s, strokes in painted],
+                    self._features,
+                ),
                 lambda _: 1,
             )
             if classifier is not None:
@@ -121,26 +136,44 @@ class Segmenter:
         """The labels of the section with the most, so that one that lacks some picks the same."""
         if len(sections) == 1:
             return ()
-        few = [(m, s) for m, s in sections if len(np.unique(m.pixels[..., ::16, ::16])) <= MOST_LABELS + 1]
+        few = [
+            (m, s)
+            for m, s in sections
+            if len(np.unique(m.pixels[..., ::16, ::16])) <= MOST_LABELS + 1
+        ]
         return max((self.prepared(*pair).labels for pair in few), key=len, default=())
 
-    def _canvas(self, micrograph: Micrograph, settings: SegmentationSettings, in_colour: bool) -> Canvas:
+    def _canvas(
+        self, micrograph: Micrograph, settings: SegmentationSettings, in_colour: bool
+    ) -> Canvas:
         from annealith.image.painting import Canvas
 
         prepared = self.prepared(micrograph, _for_painting(settings))
         colour = prepared.field.cut_colour(micrograph.colour) if in_colour else None
         return Canvas(prepared, white_level(micrograph.pixels), colour)
 
-    def _label(self, sections: Sections, agreed: _Agreement, index: int, plane: int | None) -> Labelling:
+    def _label(
+        self, sections: Sections, agreed: _Agreement, index: int, plane: int | None
+    ) -> Labelling:
         micrograph, settings = sections[index]
         require_memory(3 * micrograph.pixels.size, f"Segmenting {micrograph.name}")
         part = (plane,) if plane is not None and micrograph.pixels.ndim == 3 else ()
         if agreed.classifier is not None:
-            found = self._by_strokes(micrograph, settings, agreed.classifier, agreed.in_colour, part)
+            found = self._by_strokes(
+                micrograph, settings, agreed.classifier, agreed.in_colour, part
+            )
         elif agreed.classes:
-            found = from_classes(micrograph, settings, self.prepared(micrograph, settings), agreed.classes[index], part)
+            found = from_classes(
+                micrograph,
+                settings,
+                self.prepared(micrograph, settings),
+                agreed.classes[index],
+                part,
+            )
         else:
-            found = in_two(micrograph, settings, self.prepared(micrograph, settings), agreed.labels, part)
+            found = in_two(
+                micrograph, settings, self.prepared(micrograph, settings), agreed.labels, part
+            )
         labels = found.labels
         if settings.despeckle:
             labels = despeckled(labels, found.mask, settings.despeckle)
@@ -152,7 +185,14 @@ class Segmenter:
             may_lack_a_phase=found.may_lack_a_phase or is_one_of_many or bool(micrograph.labels),
         )
 
-    def _by_strokes(self, micrograph: Micrograph, settings: SegmentationSettings, classifier: Classifier, in_colour: bool, part: tuple[int, ...]) -> Labelling:
+    def _by_strokes(
+        self,
+        micrograph: Micrograph,
+        settings: SegmentationSettings,
+        classifier: Classifier,
+        in_colour: bool,
+        part: tuple[int, ...],
+    ) -> Labelling:
         from annealith.image.painting import classify_plane
 
         canvas = self._canvas(micrograph, settings, in_colour)

@@ -119,11 +119,15 @@ class Stroke:
     def __post_init__(self) -> None:
         object.__setattr__(self, "points", tuple((float(y), float(x)) for y, x in self.points))
         if self.label is not None and self.label not in range(MOST_PHASES):
-            raise InputError(f"A stroke paints a label from 0 to {MOST_PHASES - 1}, not {self.label}.")
+            raise InputError(
+                f"A stroke paints a label from 0 to {MOST_PHASES - 1}, not {self.label}."
+            )
         if not self.points or not all(abs(value) < 1e7 for pair in self.points for value in pair):
             raise InputError("A stroke needs points, on or near the image.")
         if not 0 < self.radius <= LARGEST_BRUSH:
-            raise InputError(f"The brush's radius must be above 0 and at most {LARGEST_BRUSH:g} px.")
+            raise InputError(
+                f"The brush's radius must be above 0 and at most {LARGEST_BRUSH:g} px."
+            )
         if self.plane < 0:
             raise InputError(f"A stroke cannot lie in plane {self.plane}.")
 
@@ -203,7 +207,15 @@ class SegmentationSettings:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "phase", as_member(Phase, self.phase, "phase"))
-        for name in ("masks", "band", "strokes", "thresholds", "merged", "phase_names", "phase_colours"):
+        for name in (
+            "masks",
+            "band",
+            "strokes",
+            "thresholds",
+            "merged",
+            "phase_names",
+            "phase_colours",
+        ):
             if (given := getattr(self, name)) is not None:
                 object.__setattr__(self, name, tuple(given))
         for name, value in (("threshold", self.threshold), ("label", self.label)):
@@ -234,13 +246,17 @@ class SegmentationSettings:
                 f"Specks must be from 0 to {LARGEST_SPECK:,} pixels large, not {self.despeckle}."
             )
         if not -360 <= self.rotation <= 360:
-            raise InputError(f"The rotation must be from -360 to 360 degrees, not {self.rotation:g}.")
+            raise InputError(
+                f"The rotation must be from -360 to 360 degrees, not {self.rotation:g}."
+            )
         if sum(len(stroke.points) for stroke in self.strokes) > MOST_STROKE_POINTS:
             raise InputError(f"The strokes pass the limit of {MOST_STROKE_POINTS:,} points.")
 
     def _check_phases(self) -> None:
         if self.phases not in (None, "all", *range(2, MOST_PHASES + 1)):
-            raise InputError(f"The phases must be all, or from 2 to {MOST_PHASES}, not {self.phases}.")
+            raise InputError(
+                f"The phases must be all, or from 2 to {MOST_PHASES}, not {self.phases}."
+            )
         cuts = self.thresholds
         if not all(map(math.isfinite, cuts)) or list(cuts) != sorted(set(cuts)):
             raise InputError("The thresholds between phases must be grey values that rise.")

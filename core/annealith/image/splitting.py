@@ -10,7 +10,13 @@ import numpy as np
 from annealith.image.classes import Classes
 from annealith.image.labelling import Labelling
 from annealith.image.micrograph import Micrograph
-from annealith.image.picking import chosen_label, in_phase, listed, merging_notes, threshold_in_force
+from annealith.image.picking import (
+    chosen_label,
+    in_phase,
+    listed,
+    merging_notes,
+    threshold_in_force,
+)
 from annealith.image.preparation import Prepared
 from annealith.image.settings import SegmentationSettings
 from annealith.structure.microstructure import MOST_PHASES
@@ -20,7 +26,13 @@ from annealith.support.errors import InputError
 Part = tuple[int, ...]
 
 
-def in_two(micrograph: Micrograph, settings: SegmentationSettings, prepared: Prepared, shared: tuple[float, ...], part: Part) -> Labelling:
+def in_two(
+    micrograph: Micrograph,
+    settings: SegmentationSettings,
+    prepared: Prepared,
+    shared: tuple[float, ...],
+    part: Part,
+) -> Labelling:
     """The phase of interest and the rest. ``shared`` are the labels of the fullest section."""
     own, notes = prepared.labels, []
     lacks_some = bool(own) and set(own) < set(shared)
@@ -48,7 +60,13 @@ def in_two(micrograph: Micrograph, settings: SegmentationSettings, prepared: Pre
     )
 
 
-def from_classes(micrograph: Micrograph, settings: SegmentationSettings, prepared: Prepared, classes: Classes, part: Part) -> Labelling:
+def from_classes(
+    micrograph: Micrograph,
+    settings: SegmentationSettings,
+    prepared: Prepared,
+    classes: Classes,
+    part: Part,
+) -> Labelling:
     """Several phases, in the order of their greys unless merging says otherwise."""
     colour = prepared.field.cut_colour(micrograph.colour)
     sorted_pixels = classes.sort(prepared.grey[part], None if colour is None else colour[part])
@@ -67,14 +85,23 @@ def from_classes(micrograph: Micrograph, settings: SegmentationSettings, prepare
     return replace(found, of_interest=chosen, thresholds=thresholds, notes=notes, doubts=doubts)
 
 
-def from_strokes(micrograph: Micrograph, settings: SegmentationSettings, prepared: Prepared, classes: LabelArray, painted: tuple[int, ...], part: Part) -> Labelling:
+def from_strokes(
+    micrograph: Micrograph,
+    settings: SegmentationSettings,
+    prepared: Prepared,
+    classes: LabelArray,
+    painted: tuple[int, ...],
+    part: Part,
+) -> Labelling:
     """The classifier's labels, or without ``phases`` one of them against the rest."""
     count = max(painted[-1] + 1, len(settings.merged))
     notes: tuple[str, ...] = ("The phases were learnt from the painted strokes.",)
     if settings.phases:
         count = max(count, settings.phases) if isinstance(settings.phases, int) else count
         if settings.phases not in ("all", count):
-            notes += (f"The strokes paint {count} phases, so there are more than {settings.phases}.",)
+            notes += (
+                f"The strokes paint {count} phases, so there are more than {settings.phases}.",
+            )
         found = _merged(micrograph, settings, prepared, classes, count, part)
         chosen = 1 if found.count == 2 else _chosen_phase(found.count, settings)
         return replace(found, of_interest=chosen, notes=notes)
@@ -86,16 +113,33 @@ def from_strokes(micrograph: Micrograph, settings: SegmentationSettings, prepare
     return Labelling(micrograph, settings, prepared, labels, _mask(prepared, part), notes=notes)
 
 
-def _merged(micrograph: Micrograph, settings: SegmentationSettings, prepared: Prepared, classes: LabelArray, count: int, part: Part) -> Labelling:
+def _merged(
+    micrograph: Micrograph,
+    settings: SegmentationSettings,
+    prepared: Prepared,
+    classes: LabelArray,
+    count: int,
+    part: Part,
+) -> Labelling:
     merged = settings.merged or tuple(range(count))
     if len(merged) != count:
         raise InputError(
             f"Merging gives a phase for {len(merged)} classes, but {micrograph.name} has {count}."
         )
     if max(merged) >= MOST_PHASES:
-        raise InputError(f"{count} classes are more than the {MOST_PHASES} phases that are supported.")
+        raise InputError(
+            f"{count} classes are more than the {MOST_PHASES} phases that are supported."
+        )
     labels = np.array(merged, np.uint8)[classes] if settings.merged else classes
-    return Labelling(micrograph, settings, prepared, labels, _mask(prepared, part), max(merged) + 1, classes=merged)
+    return Labelling(
+        micrograph,
+        settings,
+        prepared,
+        labels,
+        _mask(prepared, part),
+        max(merged) + 1,
+        classes=merged,
+    )
 
 
 def _chosen_phase(count: int, settings: SegmentationSettings) -> int:

@@ -36,7 +36,9 @@ def draw_strokes(strokes: Sequence[Stroke], region: Crop, plane: int = 0) -> Lab
 
 def _draw_line(picture: LabelArray, start: Array, end: Array, radius: float, value: int) -> None:
     window = tuple(
-        slice(max(math.floor(min(a, b) - radius), 0), max(min(math.ceil(max(a, b) + radius), side), 0))
+        slice(
+            max(math.floor(min(a, b) - radius), 0), max(min(math.ceil(max(a, b) + radius), side), 0)
+        )
         for a, b, side in zip(start, end, picture.shape, strict=True)
     )
     down = np.arange(window[0].start, window[0].stop)[:, None] + 0.5 - start[0]
@@ -59,7 +61,9 @@ def strokes_from_picture(picture: Array, name: str = "The strokes image") -> tup
     for value in values[values > 0]:
         places = np.argwhere(planes == value)
         if len(places) > _MOST_DABS:
-            places = places[np.sort(np.random.default_rng(0).choice(len(places), _MOST_DABS, False))]
+            places = places[
+                np.sort(np.random.default_rng(0).choice(len(places), _MOST_DABS, False))
+            ]
         for plane in np.unique(places[:, 0]).tolist():
             points = (places[places[:, 0] == plane, 1:] + 0.5).tolist()
             strokes.append(Stroke(int(value) - 1, points, 0.5, plane, joined=False))

@@ -18,8 +18,10 @@ from annealith.target.target import Target
 
 if TYPE_CHECKING:
     from annealith.image.segmented import Segmentation
+    from annealith.image.segmenter import Segmenter
     from annealith.validation.advice import Advice
 
+_MOST_DOUBTS = 3
 MODEL_IS_ISOTROPIC = "A model is alike in all directions, so the stated symmetry is not used."
 
 
@@ -73,15 +75,24 @@ class Analysis:
         return tuple(dict.fromkeys(notes))
 
     @property
+    def doubts(self) -> tuple[str, ...]:
+        """Why the segmentation may be wrong, for the first sections whose phases run together."""
+        doubts = dict.fromkeys(doubt for each in self.segmentations for doubt in each.doubts)
+        return tuple(doubts)[:_MOST_DOUBTS]
+
+    @property
     def warnings(self) -> tuple[str, ...]:
-        """Reasons to doubt the images. Anisotropy is none once the user has allowed for it."""
+        """Reasons to doubt the images, those of the segmentation first.
+
+        Anisotropy is none once the user has allowed for it.
+        """
         if self.advice is None:
-            return ()
+            return self.doubts
         from annealith.validation.advice import Concern
 
         settled = None if self.project.symmetry == Symmetry.ISOTROPIC else Concern.ANISOTROPIC
         pairs = zip(self.advice.warnings, self.advice.concerns, strict=True)
-        return tuple(warning for warning, concern in pairs if concern != settled)
+        return self.doubts + tuple(warning for warning, concern in pairs if concern != settled)
 
     def required_target(self) -> Target:
         """The target, for work that cannot do without one."""
@@ -90,10 +101,16 @@ class Analysis:
         return self.target
 
 
-def analyse(project: Project, previous: Analysis | None = None, *, advice: bool = True) -> Analysis:
-    """Segment, measure and build the target, reusing what ``previous`` has that still holds."""
+def analyse(
+    project: Project,
+    previous: Analysis | None = None,
+    *,
+    advice: bool = True,
+    segmenter: Segmenter | None = None,
+) -> Analysis:
+    """Segment, measure and build the target, reusing what ``previous`` and ``segmenter`` hold."""
     if project.micrographs and (project.source != Source.TABLE or project.table is None):
-        analysis = _analyse_images(project, previous, advice)
+        analysis = _analyse_images(project, previous, advice, segmenter)
     elif project.table is not None:
         analysis = Analysis(
             project=project,
@@ -106,14 +123,16 @@ def analyse(project: Project, previous: Analysis | None = None, *, advice: bool 
     return replace(analysis, target=_target(analysis), fits=(previous or analysis).fits)
 
 
-def _analyse_images(project: Project, previous: Analysis | None, wants_advice: bool) -> Analysis:
+def _analyse_images(
+    project: Project, previous: Analysis | None, wants_advice: bool, segmenter: Segmenter | None
+) -> Analysis:
     from annealith.project.sections import measure_directions, measure_sections, segment_sections
 
     known = {}
     if previous is not None:
         inputs = zip(previous.project.micrographs, previous.project.segmentation, strict=True)
         known = dict(zip(inputs, previous.segmentations, strict=False))
-    sections = segment_sections(project.micrographs, project.segmentation, known)
+    sections = segment_sections(project.micrographs, project.segmentation, known, segmenter)
     if (
         previous
         and previous.segmentations == sections

@@ -77,16 +77,30 @@ def _inputs(analysis: Analysis) -> Iterator[tuple[str, str]]:
         yield section.name, ", ".join(_segmentation_words(section, settings))
 
 
+def _picked_by(settings: SegmentationSettings) -> str:
+    if settings.strokes:
+        return "painted strokes"
+    if settings.band is not None:
+        return f"greys from {settings.band[0]:g} to {settings.band[1]:g}"
+    if settings.colour is not None:
+        return f"colour {settings.colour}"
+    return f"{settings.phase} phase" if settings.label is None else f"label {settings.label:g}"
+
+
 def _segmentation_words(section: Segmentation, settings: SegmentationSettings) -> Iterator[str]:
     structure = section.structure
     yield f"{shape_text(structure.shape)} pixels used"
     if structure.labelled:
         yield from map("{} {:.4f}".format, structure.phases, structure.fractions)
     else:
-        yield f"{settings.phase} phase" if settings.label is None else f"label {settings.label:g}"
+        yield _picked_by(settings)
         if section.threshold is not None:
             yield f"threshold {section.threshold:.5g}"
         yield f"fraction {section.volume_fraction:.4f}"
+    if settings.despeckle:
+        yield f"specks of up to {settings.despeckle} pixels removed"
+    if settings.rotation:
+        yield f"rotated by {settings.rotation:g}°"
     if (crop := settings.crop) is not None:
         yield f"rows {crop.top} to {crop.bottom} and columns {crop.left} to {crop.right}"
     if settings.masks:

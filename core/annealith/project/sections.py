@@ -1,14 +1,14 @@
 """Segmenting and measuring several sections as one material."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
 from annealith.descriptors.correlation import Correlation
 from annealith.descriptors.two_point import S2Curves, measure_s2_curves
 from annealith.image.micrograph import Micrograph
-from annealith.image.segmentation import segment
 from annealith.image.segmented import Segmentation
+from annealith.image.segmenter import Segmenter
 from annealith.image.settings import SegmentationSettings
 from annealith.structure.planes import Plane, are_perpendicular
 from annealith.support.errors import InputError
@@ -18,15 +18,31 @@ def segment_sections(
     micrographs: Sequence[Micrograph],
     settings: Sequence[SegmentationSettings],
     known: Mapping[tuple[Micrograph, SegmentationSettings], Segmentation],
+    segmenter: Segmenter | None = None,
 ) -> tuple[Segmentation, ...]:
-    """Split each image into two phases, unless the result is ``known``."""
+    """Split the images into the same phases, reusing the ``known`` results that still hold."""
     stacks = [micrograph for micrograph in micrographs if micrograph.pixels.ndim == 3]
     if stacks and len(stacks) < len(micrographs):
         raise InputError(
             f"{stacks[0].name} is a stack, which cannot be pooled with single sections."
         )
-    pairs = zip(micrographs, settings, strict=True)
-    return tuple(known.get(pair) or segment(*pair) for pair in pairs)
+    pairs = list(zip(micrographs, settings, strict=True))
+    if pairs == list(known):
+        return tuple(known.values())
+    segmenter = segmenter or Segmenter()
+    if known and _stand_alone([*pairs, *known], known.values()):
+        found = [known.get((m, s)) or segmenter.segment([m], [s])[0] for m, s in pairs]
+        if _stand_alone((), found):
+            return tuple(found)
+    return segmenter.segment(micrographs, settings)
+
+
+def _stand_alone(
+    pairs: Iterable[tuple[Micrograph, SegmentationSettings]], found: Iterable[Segmentation]
+) -> bool:
+    """Whether no section depends on another, through strokes, classes or three labels or more."""
+    shared = any(settings.strokes or settings.phases for _, settings in pairs)
+    return not shared and all(len(each.source_labels) < 3 for each in found)
 
 
 def measure_sections(sections: Sequence[Segmentation], reach: int | None = None) -> S2Curves:

@@ -1,5 +1,6 @@
 """PNG, JPEG and BMP files."""
 
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import BinaryIO
@@ -16,10 +17,13 @@ from annealith.image.formats.units import (
     from_density,
     from_thermo_xml,
 )
-from annealith.image.grey import luminance, oriented, over_white, plain_pixels
+from annealith.image.grey import kept_colour, luminance, oriented, over_white, plain_pixels
+from annealith.image.levels import label_greys
 from annealith.image.limits import check_size
 from annealith.image.micrograph import Micrograph
 from annealith.support.arrays import Array
+
+LABELS_KEY = "Annealith labels"  # a PNG text: the number of labels, and the pixel size or 0
 
 Decoder = Callable[[BinaryIO], Image.Image]
 
@@ -43,14 +47,39 @@ def read_bitmap(path: Path, decoder: Decoder) -> Micrograph:
     with path.open("rb") as file, decoder(file) as image:
         depth = 1 if image.mode in ("1", "L", "P") and not image.has_transparency_data else 8
         check_size(path.name, (image.height, image.width), bytes_per_pixel=depth)
-        grey, alpha = _deep_colour(path) if _is_deep_colour(image) else grey_and_alpha(image)
+        if _is_deep_colour(image):
+            grey, alpha, samples = _deep_colour(path)
+        else:
+            (grey, alpha), samples = grey_and_alpha(image), _colour_samples(image)
         orientation = image.getexif().get(ExifTags.Base.Orientation, 1)
-        calibration = _calibration(image, path)
+        labels, calibration = _saved_labels(image) or ((), _calibration(image, path))
     grey, valid = oriented(grey, orientation), None
-    if alpha is not None:
+    if alpha is not None and labels:
+        valid = oriented(alpha, orientation) > 0
+    elif alpha is not None:
         grey, valid = over_white(grey, oriented(alpha, orientation))
     grey, valid = plain_pixels(grey, valid)
-    return calibrated(Micrograph(grey, path.name, valid=valid), calibration.turned(orientation))
+    # Another program may have painted on saved labels and kept their mark.
+    labels = labels if labels and np.isin(grey, labels).all() else ()
+    colour = None if samples is None else kept_colour(samples, orientation)
+    micrograph = Micrograph(grey, path.name, valid=valid, labels=labels, colour=colour)
+    return calibrated(micrograph, calibration.turned(orientation))
+
+
+def _colour_samples(image: Image.Image) -> Array | None:
+    if Image.getmodebase(image.mode) == "L":
+        return None
+    if image.mode == "P" and kept_colour(np.reshape(image.getpalette() or (), (1, -1, 3))) is None:
+        return None
+    return np.asarray(image.convert("RGBA" if image.has_transparency_data else "RGB"))
+
+
+def _saved_labels(image: Image.Image) -> tuple[tuple[float, ...], Calibration] | None:
+    """The greys and the scale of a PNG that holds a segmentation of ours."""
+    match = re.fullmatch(r"([2-5]) (\d+(\.\d+)?(e-\d+)?)", str(image.info.get(LABELS_KEY)))
+    if match is None:
+        return None
+    return label_greys(int(match[1])), Calibration("saved labels", float(match[2]) or None)
 
 
 def grey_and_alpha(image: Image.Image) -> tuple[Array, Array | None]:
@@ -84,10 +113,10 @@ def _is_deep_colour(image: Image.Image) -> bool:
     )
 
 
-def _deep_colour(path: Path) -> tuple[Array, Array | None]:
+def _deep_colour(path: Path) -> tuple[Array, Array | None, Array | None]:
     # Pillow keeps only the high byte of these, which leaves little of 12-bit camera data.
     import imagecodecs
 
     samples = imagecodecs.png_decode(path.read_bytes())
     grey = luminance(samples) if samples.shape[-1] > 2 else samples[..., 0]
-    return grey, None if samples.shape[-1] == 3 else samples[..., -1]
+    return grey, None if samples.shape[-1] == 3 else samples[..., -1], samples

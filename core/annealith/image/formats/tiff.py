@@ -14,7 +14,14 @@ from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC, TiffPage, TiffPageSe
 
 from annealith.image.formats.calibration import read_calibration
 from annealith.image.formats.scale import calibrated
-from annealith.image.grey import luminance, oriented, over_white, plain_pixels, white_level
+from annealith.image.grey import (
+    kept_colour,
+    luminance,
+    oriented,
+    over_white,
+    plain_pixels,
+    white_level,
+)
 from annealith.image.limits import MOST_SECTIONS, check_size
 from annealith.image.micrograph import Micrograph
 from annealith.support.arrays import Array, BoolArray, Shape
@@ -41,6 +48,7 @@ class _Planes:
     grey: Array
     valid: BoolArray | None
     notes: tuple[str, ...]
+    colour: Array | None = None
 
 
 def count_pixels(path: Path) -> int:
@@ -86,7 +94,11 @@ def _read_groups(
         image = tiff.series.index(group[0]) if group[0].kind == "ome" else 0
         calibration = read_calibration(described, page, image, path).turned(orientation)
         name = path.name if number == 1 else f"{path.name}, image {number}"
-        micrograph = Micrograph(grey, name, valid=valid, notes=parts[0].notes)
+        colours = [part.colour for part in parts if part.colour is not None]
+        colour = None
+        if len(colours) == len(parts):
+            colour = kept_colour(np.concatenate(colours)[index], orientation)
+        micrograph = Micrograph(grey, name, valid=valid, notes=parts[0].notes, colour=colour)
         micrographs.append(calibrated(micrograph, calibration))
     if len(micrographs) > 1 and tiff.series[0].kind != "ome":
         largest = max(micrographs, key=lambda each: each.pixels.size)
@@ -209,8 +221,20 @@ def _decode(series: TiffPageSeries, path: Path) -> _Planes:
     colours = _COLOUR_SAMPLES.get(page.photometric, 1)
     if page.extrasamples and page.extrasamples[0] in alphas and samples.shape[-1] > colours:
         premultiplied = page.extrasamples[0] == EXTRASAMPLE.ASSOCALPHA
-        return _Planes(*over_white(grey, samples[..., colours], premultiplied=premultiplied), notes)
-    return _Planes(grey, None, notes)
+        grey, valid = over_white(grey, samples[..., colours], premultiplied=premultiplied)
+        return _Planes(grey, valid, notes, _colour_samples(samples, page))
+    return _Planes(grey, None, notes, _colour_samples(samples, page))
+
+
+def _colour_samples(samples: Array, page: TiffPage) -> Array | None:
+    if page.photometric == PHOTOMETRIC.PALETTE and page.colormap is not None:
+        table = kept_colour(page.colormap.T[None])
+        return None if table is None else table[0][samples[..., 0].astype(np.uint16)]
+    is_jpeg = page.compression in (COMPRESSION.JPEG, COMPRESSION.OJPEG)
+    is_rgb = page.photometric == PHOTOMETRIC.RGB or (
+        page.photometric == PHOTOMETRIC.YCBCR and is_jpeg
+    )
+    return samples if is_rgb else None
 
 
 def _check_data_present(series: TiffPageSeries) -> None:

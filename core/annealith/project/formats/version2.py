@@ -20,10 +20,28 @@ from annealith.project.formats.version1 import (
 class MicrographV2(MicrographV1):
     scale_notes: tuple[str, ...] = ()
     aspect: tuple[float, ...] = ()
+    colour: ArrayName | None = None
+
+
+class StrokeV2(Schema):
+    label: int | None
+    points: list[tuple[float, float]]
+    radius: float
+    plane: int
+    joined: bool
 
 
 class SegmentationV2(SegmentationV1):
-    pass
+    colour: str | None = None
+    band: tuple[float, float] | None = None
+    despeckle: int = 0
+    rotation: float = 0.0
+    strokes: tuple[StrokeV2, ...] = ()
+    phases: int | str | None = None
+    thresholds: tuple[float, ...] = ()
+    merged: tuple[int, ...] = ()
+    phase_names: tuple[str, ...] = ()
+    phase_colours: tuple[str, ...] = ()
 
 
 class SettingsV2(SettingsV1):
