@@ -8,7 +8,7 @@ import numpy as np
 
 from annealith.image.levels import sample_values
 from annealith.image.picking import listed
-from annealith.image.preparation import Prepared
+from annealith.image.prepared import Prepared
 from annealith.image.settings import SegmentationSettings
 from annealith.structure.microstructure import MOST_PHASES
 from annealith.support.arrays import Array, FloatArray, LabelArray
@@ -168,7 +168,7 @@ def _by_colour(surveys: Sequence[Survey]) -> list[Classes]:
 
 def _by_grey(surveys: Sequence[Survey]) -> list[Classes]:
     """A section that shows every phase has its own thresholds, as exposures differ."""
-    from annealith.image.modes import split_greys
+    from annealith.image.modes import split_greys, split_unclear_greys
 
     wanted = surveys[0].settings.phases
     distinct = 1 + max(len(each.cuts) for each in surveys)
@@ -188,8 +188,7 @@ def _by_grey(surveys: Sequence[Survey]) -> list[Classes]:
     if complete := [cuts for cuts in found if len(cuts) == count - 1]:
         shared = tuple(np.median(complete, axis=0).tolist())
     else:
-        cuts = max((each.cuts for each in surveys), key=len)
-        shared = split_greys(np.concatenate([each.greys for each in surveys]), count, cuts)
+        shared = split_unclear_greys(np.concatenate([each.greys for each in surveys]), count)
     result = []
     for each, cuts in zip(surveys, found, strict=True):
         classes = Classes(cuts or shared)

@@ -9,7 +9,6 @@ from itertools import combinations
 import numpy as np
 
 from annealith.image.colour_names import Rgb, hue_name, parse_colour
-from annealith.image.threshold import between_phases, find_valleys
 from annealith.structure.microstructure import MOST_PHASES
 from annealith.support.arrays import Array, BoolArray, FloatArray, LabelArray
 
@@ -22,6 +21,9 @@ _FAINTEST = 20  # chroma that still has a hue
 _HUE_RANGE = np.radians(38)
 _SMALLEST_PHASE = 0.002
 _OWN_COLOUR = 40  # chroma that brightness does not explain, for a phase to be told by it
+# Of the way to the other colours. Less than half, as dirt and mixtures fill the way between.
+_REACH = 0.4
+_WIDEST_SHADES = 12.0  # likeness within which a phase's own colour is sought
 _FURTHEST = 4.0  # units of colour for each of the 100 steps of likeness
 
 
@@ -59,8 +61,11 @@ def _settled(points: FloatArray, centre: FloatArray) -> FloatArray:
     """Move from a colour to the middle of its phase, so that it matters little where one clicks."""
     for _ in range(2):
         alike = _likeness(points, centre)
-        inside = alike >= min(likeness_threshold(alike), alike.max())
-        centre = np.median(points[inside], axis=0)
+        inside = alike >= min(max(likeness_threshold(alike), 100 - _WIDEST_SHADES), alike.max())
+        members = points[inside]
+        # Its edges are mixed with the other colours, so the half furthest from those is its own.
+        purity = _length(members - np.median(points if inside.all() else points[~inside], axis=0))
+        centre = np.median(members[purity >= np.median(purity)], axis=0)
     return centre
 
 
@@ -75,18 +80,26 @@ def likeness(colour: Array, centre: FloatArray) -> FloatArray:
 
 def _likeness(points: FloatArray, centre: FloatArray) -> FloatArray:
     offsets = points - centre
-    return 100 - np.sqrt(np.einsum("pc,pc->p", offsets, offsets)) / _FURTHEST
+    if (chroma := float(np.hypot(centre[1], centre[2]))) > 2 * _FAINTEST:
+        # A deeper shade of a dye is the same phase.
+        hue = centre[1:] / chroma
+        offsets[:, 1:] -= (
+            np.maximum(offsets[:, 1] * hue[0] + offsets[:, 2] * hue[1], 0)[:, None] * hue
+        )
+    return 100 - _length(offsets) / _FURTHEST
+
+
+def _length(offsets: FloatArray) -> FloatArray:
+    return np.sqrt(np.einsum("pc,pc->p", offsets, offsets))
 
 
 def likeness_threshold(values: Array) -> float:
-    """The likeness that parts the nearest group of colours from the next."""
-    ordered = np.sort(values).astype(float)
-    middle = (100 + float(np.quantile(ordered, 0.25))) / 2
-    cuts = [cut for cut in find_valleys(ordered) if cut < 100 - _FAINTEST / _FURTHEST]
-    if not cuts:
-        return middle
-    nearest_two = ordered[np.searchsorted(ordered, cuts[-2]) :] if len(cuts) > 1 else ordered
-    return between_phases(nearest_two, cuts[-1])
+    """The likeness that parts a colour from the others, where no gap lies between them."""
+    threshold = 100 - _REACH * (100 - float(np.quantile(values, 0.1)))
+    for _ in range(5):
+        others = values[values <= threshold]
+        threshold = 100 - _REACH * (100 - float(np.median(others))) if len(others) else threshold
+    return threshold
 
 
 def has_own_colours(points: FloatArray) -> bool:
@@ -164,4 +177,4 @@ def nearest_colours(colour: Array, centres: FloatArray) -> LabelArray:
 
 
 def _nearest(points: FloatArray, centres: FloatArray) -> LabelArray:
-    return np.argmax([_likeness(points, centre) for centre in centres], axis=0).astype(np.uint8)
+    return np.argmin([_length(points - centre) for centre in centres], axis=0).astype(np.uint8)

@@ -49,11 +49,15 @@ def find_exclusions(micrograph: Micrograph) -> Exclusions:
         )
         note = "The surround of the round field was left out."
         found = replace(found, circle=circle, notes=(*found.notes, note))
-    # In two values, print cannot be told from a phase.
-    if is_figure and len(labels) not in (1, 2):
+    if is_figure and (not labels or _has_rare_label(planes[0], labels)):
         colour = micrograph.colour
         found = _with_print(found, planes, [None if colour is None else colour[i] for i in indices])
     return found
+
+
+def _has_rare_label(plane: Array, labels: tuple[float, ...]) -> bool:
+    """Print can be told from the phases of a segmented image only if it has a value of its own."""
+    return len(labels) > 2 and min(np.mean(plane == label) for label in labels) < 0.1
 
 
 def _frame(
@@ -74,7 +78,8 @@ def _frame(
             sides = (region.top, region.left, height - region.bottom, width - region.right)
             has_info_bar = bottom - top < height and region.shape[1] == width
             # A segmented layer may well lie on a flat substrate.
-            if len(panels) > 1 or not (has_info_bar or np.count_nonzero(sides) <= is_labelled):
+            is_framed = sum(side > 2 for side in sides) > is_labelled
+            if len(panels) > 1 or (is_framed and not has_info_bar):
                 return _figure(planes[0], panels)
     notes = [
         f"An info bar of {rows} rows at the {side} was left out."

@@ -7,7 +7,7 @@ import numpy as np
 from annealith.image.colour_names import hex_colour, parse_colour
 from annealith.image.finishing import downsampled, rotated
 from annealith.image.micrograph import Micrograph
-from annealith.image.preparation import Prepared
+from annealith.image.prepared import Prepared
 from annealith.image.segmented import Segmentation
 from annealith.image.settings import SegmentationSettings
 from annealith.structure.microstructure import TWO_PHASES

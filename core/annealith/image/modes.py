@@ -19,7 +19,8 @@ def find_cuts(relief: Relief) -> tuple[float, ...]:
     Each is a valley in the histogram of the flat parts, and a border in the picture. The greys
     that blur leaves along edges therefore count as no phase.
     """
-    weights = 1 / (1 + (relief.slopes / (np.median(relief.slopes) + relief.profile.max() / 8)) ** 2)
+    gentle = np.median(relief.slopes) + relief.profile.max() / 6
+    weights = 1 / (1 + (relief.slopes / gentle) ** 2) ** 2
     total = np.cumsum(weights, dtype=float)
     flat = relief.values[np.searchsorted(total, np.linspace(0, total[-1], _SAMPLE, endpoint=False))]
     ordered = np.sort(flat).astype(float)
@@ -35,7 +36,8 @@ def find_cuts(relief: Relief) -> tuple[float, ...]:
             for (dark, bright), pair in zip(pairwise(levels), pairwise(shares), strict=True)
         ]
         if min(steps) > _STEP:
-            return tuple((dark + bright) / 2 for dark, bright in pairwise(levels))
+            between = ((dark + bright) / 2 for dark, bright in pairwise(levels))
+            return (*_beyond(relief, levels[0], -1), *between, *_beyond(relief, levels[-1], 1))
         del cuts[int(np.argmin(steps))]
     return ()
 
@@ -61,10 +63,38 @@ def split_greys(values: Array, count: int, cuts: tuple[float, ...] = ()) -> tupl
     return tuple(sorted((*cuts, *added)))
 
 
+def split_unclear_greys(values: Array, count: int) -> tuple[float, ...]:
+    """``count - 1`` thresholds, for an image that shows fewer distinct greys than that.
+
+    Otsu's method would halve the largest peak. On the square root of the histogram it looks
+    rather to the greys that the peaks leave unexplained.
+    """
+    counts, edges = np.histogram(values, 256, tuple(np.quantile(values, [0.001, 0.999])))
+    repeats = np.rint(np.sqrt(counts) * (4096 / np.sqrt(counts).sum())).astype(int)
+    evened = np.repeat((edges[1:] + edges[:-1]) / 2, repeats)
+    # Every way to put the thresholds on a coarse grid; the best one is then refined.
+    grid = np.linspace(edges[0], edges[-1], 34)[1:-1]
+    trials = np.array(list(combinations(grid, count - 1)))
+    found = trials[np.argmax(_separation(evened, trials))].tolist()
+    for _ in range(3):
+        found = [(dark + bright) / 2 for dark, bright in pairwise(typical_greys(evened, found))]
+    return tuple(found)
+
+
 def typical_greys(ordered: FloatArray, cuts: tuple[float, ...] | list[float]) -> list[float]:
     """The median of the sorted values between each pair of thresholds."""
     ends = [0, *np.searchsorted(ordered, cuts, "right"), len(ordered)]
     return [float(ordered[min((a + b) // 2, len(ordered) - 1)]) for a, b in pairwise(ends)]
+
+
+def _beyond(relief: Relief, level: float, side: int) -> tuple[float, ...]:
+    """The border of a further phase, whose pieces are too small to have flat parts."""
+    slopes = np.where(side * (relief.greys - level) > 0, relief.profile, 0)
+    if slopes.max() < max(4 * relief.slope_at(level), 0.4 * relief.profile.max()):
+        return ()
+    cut = float(relief.greys[slopes > 0.9 * slopes.max()].mean())
+    below = relief.share_below(cut)
+    return (cut,) if 2 * _SMALLEST_PHASE < below < 1 - 2 * _SMALLEST_PHASE else ()
 
 
 def _step(relief: Relief, dark: float, bright: float) -> float:

@@ -6,7 +6,6 @@ import numpy as np
 from scipy import ndimage
 
 from annealith.image.levels import is_uniform
-from annealith.image.modes import split_greys
 from annealith.image.threshold import find_threshold
 from annealith.support.arrays import Array, BoolArray, FloatArray
 from annealith.support.threads import parallel_map, spans
@@ -18,6 +17,7 @@ _SPECKS_PER_PIXEL = 6e-4
 _LEAST_STRUCTURE = 0.09  # share of the variance; white noise keeps 0.02
 _QUIET = 0.02  # noise, as a share of the range of grey, that needs no look
 _HARMLESS = 0.036  # noise, likewise, that may remain after a blur
+_CLOSEST = 0.12  # noise, as a share of the step between several classes, that keeps them apart
 
 
 def blurred(pixels: Array, sigma: float) -> FloatArray:
@@ -41,26 +41,33 @@ def needed_blur(plane: Array, mask: BoolArray | None, classes: int = 2) -> float
 
     More ``classes`` lie closer together, so they bear less noise.
     """
-    window = _busiest_tile(plane, mask)
-    tile = plane[window].astype(np.float32)
-    inside = np.ones(tile.shape, dtype=bool) if mask is None else mask[window]
+    tile, inside = _busiest_part(plane, mask)
     if min(tile.shape) < 16 or is_uniform(tile[inside]):
         return 0.0
-    noise = _relative_noise(tile, inside) * (classes - 1)
+    noise = _relative_noise(tile, inside)
     if noise <= _QUIET or _is_all_grain(tile, inside):
         return 0.0
     for sigma in _STRENGTHS:
         # A blur divides white noise by 2 sqrt(pi) sigma. Specks that outlast the noise are real.
         if noise <= _HARMLESS * 2 * math.sqrt(math.pi) * sigma:
             break
+        if (
+            noise * (classes - 1) > _CLOSEST * max(1, 2 * math.sqrt(math.pi) * sigma)
+            and classes > 2
+        ):
+            continue
         smooth = ndimage.gaussian_filter(tile, sigma)
-        sample = smooth[inside][::3]
-        cuts = split_greys(sample, classes) if classes > 2 else (find_threshold(sample),)
-        sides = [smooth > cut for cut in cuts]
-        specks = sum(_count_specks(side & inside) + _count_specks(~side & inside) for side in sides)
+        bright = smooth > find_threshold(smooth[inside][::3])
+        specks = _count_specks(bright & inside) + _count_specks(~bright & inside)
         if specks <= _SPECKS_PER_PIXEL * inside.sum():
             break
     return sigma
+
+
+def _busiest_part(plane: Array, mask: BoolArray | None) -> tuple[FloatArray, BoolArray]:
+    window = _busiest_tile(plane, mask)
+    tile = plane[window].astype(np.float32)
+    return tile, np.ones(tile.shape, dtype=bool) if mask is None else mask[window]
 
 
 def _busiest_tile(plane: Array, mask: BoolArray | None) -> tuple[slice, ...]:
@@ -89,9 +96,7 @@ def _relative_noise(tile: FloatArray, inside: BoolArray) -> float:
 
 def is_grain(plane: Array, mask: BoolArray | None) -> bool:
     """Whether the finest grain is the image's structure, as in laser speckle."""
-    window = _busiest_tile(plane, mask)
-    tile = plane[window].astype(np.float32)
-    inside = np.ones(tile.shape, dtype=bool) if mask is None else mask[window]
+    tile, inside = _busiest_part(plane, mask)
     return not is_uniform(tile[inside]) and _is_all_grain(tile, inside)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from annealith.image.classifier import Classifier, train
 from annealith.image.features import HALO, jitter, pixel_features
 from annealith.image.levels import sample_values
-from annealith.image.preparation import Prepared
+from annealith.image.prepared import Prepared
 from annealith.image.settings import Crop, Stroke
 from annealith.image.store import Store
 from annealith.image.strokes import draw_strokes

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from annealith.image.preparation import Prepared
+from annealith.image.prepared import Prepared
 from annealith.image.settings import Phase, SegmentationSettings
 from annealith.support.arrays import Array, BoolArray
 from annealith.support.errors import InputError
@@ -15,7 +15,10 @@ def threshold_in_force(prepared: Prepared, settings: SegmentationSettings) -> fl
     if settings.band is not None:
         return None
     if not prepared.labels:
-        return prepared.threshold if settings.threshold is None else settings.threshold
+        if settings.threshold is not None:
+            return settings.threshold
+        is_dark = settings.phase == Phase.DARK and prepared.dark_threshold is not None
+        return prepared.dark_threshold if is_dark else prepared.threshold
     return settings.threshold if len(prepared.labels) > 2 and settings.label is None else None
 
 

@@ -10,7 +10,7 @@ from annealith.image.colour_names import hex_colour
 from annealith.image.levels import sample_values
 from annealith.image.micrograph import Micrograph
 from annealith.image.picking import in_phase, threshold_in_force
-from annealith.image.preparation import Prepared
+from annealith.image.prepared import Prepared
 from annealith.image.settings import SegmentationSettings
 from annealith.support.arrays import Array, BoolArray, FloatArray, IntArray
 from annealith.support.errors import InputError

@@ -15,7 +15,8 @@ from annealith.image.grey import white_level
 from annealith.image.labelling import Labelling
 from annealith.image.levels import MOST_LABELS
 from annealith.image.micrograph import Micrograph
-from annealith.image.preparation import Prepared, prepare, preparing
+from annealith.image.preparation import prepare, preparing
+from annealith.image.prepared import Prepared
 from annealith.image.segmented import Segmentation
 from annealith.image.settings import SegmentationSettings
 from annealith.image.splitting import from_classes, from_strokes, in_two

@@ -17,24 +17,27 @@ _WIDE_SPREAD = 0.45  # of the contrast
 _FLAT_SHARE = 0.3
 
 
-def sparse_threshold(relief: Relief, threshold: float) -> float | None:
-    """The border of a sparse phase, if ``threshold`` only splits the background's own mottle."""
-    if not 0.03 < relief.share_below(threshold) < 0.97:
-        return None
+def splits_background(relief: Relief, threshold: float) -> bool:
+    """Whether ``threshold`` runs through the commonest greys, and along no edge."""
+    is_flat = relief.slope_at(threshold) <= 1.8 * relief.slope_at(relief.quantile(0.5))
+    return is_flat and 0.03 < relief.share_below(threshold) < 0.97
+
+
+def sparse_borders(relief: Relief) -> list[float]:
+    """The thresholds of sparse phases that stand out of a mottled background, the clearest first.
+
+    There are two if dark and bright ones stand out about as much.
+    """
     background = relief.quantile(0.5)
-    mottle = relief.slope_at(threshold)
-    if mottle > 1.8 * relief.slope_at(background):
-        return None
+    mottle = relief.slope_at(background)
     found = []
     for side in (-1, 1):
         foot, steepest = _foot(relief, background, side, _SPARSE_FOOT)
-        below = relief.share_below(foot)
-        share = 1 - below if side > 0 else below
+        beyond = relief.values[side * (relief.values - foot) > 0].astype(float)
+        share = len(beyond) / len(relief.values)
         if steepest > _SPARSE_STEEPNESS * mottle and _SMALLEST_PHASE < share < _LARGEST_MINORITY:
-            # Of dark halos and the bright particles in them, the particles stand out more.
-            beyond = relief.values[side * (relief.values - foot) > 0]
-            found.append((float(np.sum((beyond.astype(float) - background) ** 2)), foot))
-    return max(found)[1] if found else None
+            found.append((float(np.sum((beyond - background) ** 2)), foot))
+    return [foot for weight, foot in sorted(found, reverse=True) if 4 * weight > max(found)[0]]
 
 
 def outline_threshold(relief: Relief, threshold: float) -> float | None:
@@ -46,7 +49,7 @@ def outline_threshold(relief: Relief, threshold: float) -> float | None:
     below = relief.share_below(threshold)
     if not _SMALLEST_PHASE < min(below, 1 - below) < _LARGEST_MINORITY:
         return None
-    if min(_margins(relief, threshold)) > 0.4:
+    if is_clear(relief, threshold):
         return None
     side = 1 if below > 0.5 else -1
     majority = relief.values[side * (relief.values - threshold) <= 0]
@@ -60,7 +63,10 @@ def outline_threshold(relief: Relief, threshold: float) -> float | None:
     if len(cores) < 50:
         return None
     spread = float(np.ptp(np.quantile(cores, [0.1, 0.9])))
-    return foot if spread > max(_WIDE_SPREAD * contrast, 3.5 * (high - low)) else None
+    if spread <= max(_WIDE_SPREAD * contrast, 3.5 * (high - low)):
+        return None
+    # Nearer to the background than this lies only the blur of the bright parts.
+    return background + side * max(abs(foot - background), contrast / 4)
 
 
 def is_poorly_separated(relief: Relief, threshold: float, *, in_valley: bool, moved: bool) -> bool:
@@ -74,6 +80,11 @@ def is_poorly_separated(relief: Relief, threshold: float, *, in_valley: bool, mo
         return nearest < 0.5
     # Particles too small to reach their own grey are still clear on a clean ground.
     return nearest < (0.28 if in_valley else 0.4) and furthest < 0.68
+
+
+def is_clear(relief: Relief, threshold: float) -> bool:
+    """Whether the flat parts of both phases keep well away from ``threshold``."""
+    return min(_margins(relief, threshold)) > 0.6
 
 
 def _margins(relief: Relief, threshold: float) -> list[float]:

@@ -17,7 +17,7 @@ from annealith.image.picking import (
     merging_notes,
     threshold_in_force,
 )
-from annealith.image.preparation import Prepared
+from annealith.image.prepared import Prepared
 from annealith.image.settings import SegmentationSettings
 from annealith.structure.microstructure import MOST_PHASES
 from annealith.support.arrays import BoolArray, LabelArray

@@ -23,7 +23,7 @@ def find_threshold(values: Array) -> float:
     while cuts and _are_inclusions(ordered, cuts):
         ordered = ordered[: np.searchsorted(ordered, cuts.pop())]
     start = max(cuts, key=lambda cut: _separation(ordered, cut)) if cuts else ordered.mean()
-    return between_phases(ordered, float(start))
+    return _between_phases(ordered, float(start))
 
 
 def find_valleys(ordered: FloatArray) -> list[float]:
@@ -86,7 +86,7 @@ def _separation(ordered: FloatArray, cut: float) -> float:
     return float(count * (len(ordered) - count) * gap**2)
 
 
-def between_phases(ordered: FloatArray, threshold: float) -> float:
+def _between_phases(ordered: FloatArray, threshold: float) -> float:
     for _ in range(100):
         count = int(np.searchsorted(ordered, threshold, side="right"))
         if not 0 < count < len(ordered):
