@@ -22,7 +22,7 @@ _HUE_RANGE = np.radians(38)
 _SMALLEST_PHASE = 0.002
 _OWN_COLOUR = 40  # chroma that brightness does not explain, for a phase to be told by it
 # Of the way to the other colours. Less than half, as dirt and mixtures fill the way between.
-_REACH = 0.4
+_REACH = 0.45
 _WIDEST_SHADES = 12.0  # likeness within which a phase's own colour is sought
 _FURTHEST = 4.0  # units of colour for each of the 100 steps of likeness
 
@@ -61,12 +61,17 @@ def _settled(points: FloatArray, centre: FloatArray) -> FloatArray:
     """Move from a colour to the middle of its phase, so that it matters little where one clicks."""
     for _ in range(2):
         alike = _likeness(points, centre)
-        inside = alike >= min(max(likeness_threshold(alike), 100 - _WIDEST_SHADES), alike.max())
+        inside = alike >= min(_near(alike), alike.max())
         members = points[inside]
         # Its edges are mixed with the other colours, so the half furthest from those is its own.
         purity = _length(members - np.median(points if inside.all() else points[~inside], axis=0))
         centre = np.median(members[purity >= np.median(purity)], axis=0)
-    return centre
+    alike = _likeness(points, centre)
+    return np.median(points[alike >= min(_near(alike), alike.max())], axis=0)
+
+
+def _near(alike: FloatArray) -> float:
+    return max(likeness_threshold(alike), 100 - _WIDEST_SHADES)
 
 
 def likeness(colour: Array, centre: FloatArray) -> FloatArray:

@@ -49,12 +49,11 @@ def outline_threshold(relief: Relief, threshold: float) -> float | None:
     below = relief.share_below(threshold)
     if not _SMALLEST_PHASE < min(below, 1 - below) < _LARGEST_MINORITY:
         return None
-    if is_clear(relief, threshold):
-        return None
     side = 1 if below > 0.5 else -1
     majority = relief.values[side * (relief.values - threshold) <= 0]
     low, background, high = (float(grey) for grey in np.quantile(majority, [0.2, 0.5, 0.8]))
-    foot, steepest = _foot(relief, background, side, _OUTLINE_FOOT)
+    share = min(below, 1 - below)
+    foot, steepest = _foot(relief, background, side, _OUTLINE_FOOT if share > 0.05 else _SPARSE_FOOT)
     if side * (threshold - foot) <= 0 or relief.slope_at(background) >= 0.35 * steepest:
         return None
     contrast = 2 * abs(threshold - background)
@@ -66,7 +65,9 @@ def outline_threshold(relief: Relief, threshold: float) -> float | None:
     if spread <= max(_WIDE_SPREAD * contrast, 3.5 * (high - low)):
         return None
     # Nearer to the background than this lies only the blur of the bright parts.
-    return background + side * max(abs(foot - background), contrast / 4)
+    outline = background + side * max(abs(foot - background), contrast / 4)
+    gain = abs(relief.share_below(outline) - below) / share
+    return None if gain < 0.2 and is_clear(relief, threshold) else outline
 
 
 def is_poorly_separated(relief: Relief, threshold: float, *, in_valley: bool, moved: bool) -> bool:
