@@ -12,7 +12,8 @@ from pathlib import Path
 import numpy as np
 from PIL import Image
 
-from annealith import SegmentationSettings, Segmenter, read_image, read_strokes
+from annealith import SegmentationSettings, read_image, read_strokes
+from annealith.image.segmenter import Segmenter
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data" / "segmentation"
 SETTINGS = {

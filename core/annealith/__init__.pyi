@@ -32,14 +32,14 @@ from .generators.fits import StartFits as StartFits
 from .generators.progress import Trial as Trial
 from .image.disguised import HoldsCorrelation as HoldsCorrelation
 from .image.formats.stored import AmbiguousArray as AmbiguousArray
-from .image.micrograph import Micrograph as Micrograph
 from .image.label_files import read_strokes as read_strokes
 from .image.lengths import parse_length as parse_length
+from .image.micrograph import Micrograph as Micrograph
 from .image.reading import read_image as read_image
 from .image.scale_bar import ScaleBar as ScaleBar
 from .image.segmentation import segment as segment
+from .image.segmentation import segment_together as segment_together
 from .image.segmented import Segmentation as Segmentation
-from .image.segmenter import Segmenter as Segmenter
 from .image.settings import Crop as Crop
 from .image.settings import MaskShape as MaskShape
 from .image.settings import Outline as Outline

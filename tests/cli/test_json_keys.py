@@ -7,6 +7,7 @@ from reference.commands import json_keys, parser_of
 
 BOX = ("--model", "debye(2)", "--fraction", 0.3, "--size", "16x16")
 RUNS = {
+    "segment": ("section.png", "-o", "labels.png"),
     "measure": ("section.png",),
     "fit": ("section.png", "--model", "debye(3)"),
     "check": BOX,

@@ -22,6 +22,7 @@ def volume(section):
 @pytest.mark.parametrize(
     "command",
     [
+        ["segment"],
         ["measure"],
         ["fit"],
         ["check"],

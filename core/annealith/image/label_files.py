@@ -93,6 +93,14 @@ def read_strokes(path: PathLike, micrograph: Micrograph) -> tuple[Stroke, ...]:
     ------
     InputError
         If the file cannot be read, or has another size or other values.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> path = Path(tempfile.mkdtemp()) / "strokes.npy"
+    >>> np.save(path, np.array([[1, 0], [0, 2]]))
+    >>> [stroke.label for stroke in read_strokes(path, Micrograph(np.eye(2)))]
+    [0, 1]
     """
     image = read_image(path, one_colour_ok=True)
     indices = _palette_indices(Path(path))

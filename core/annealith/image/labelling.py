@@ -10,12 +10,12 @@ from annealith.image.micrograph import Micrograph
 from annealith.image.prepared import Prepared
 from annealith.image.segmented import Segmentation
 from annealith.image.settings import SegmentationSettings
+from annealith.structure.colours import phase_colours
 from annealith.structure.microstructure import TWO_PHASES
 from annealith.support.arrays import BoolArray, LabelArray
 from annealith.support.errors import InputError
 
 LEFT_OUT_LABEL = 255
-PHASE_COLOURS = ("#27344a", "#f2b455", "#4fb8a5", "#d9667f", "#9a86e0")
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,14 +45,14 @@ class Labelling:
     def names(self) -> tuple[str, ...]:
         """A name for each label."""
         numbered = tuple(f"Phase {label}" for label in range(self.count))
-        usual = TWO_PHASES if (self.count, self.of_interest) == (2, 1) else numbered
+        usual = numbered if self.settings.phases else TWO_PHASES
         return _filled_in(self.settings.phase_names, usual)
 
     @property
     def colours(self) -> tuple[str, ...]:
         """A colour ``#rrggbb`` for each label."""
-        given = _filled_in(self.settings.phase_colours, PHASE_COLOURS[: self.count])
-        return tuple(hex_colour(parse_colour(colour)) for colour in given)
+        given = [each and hex_colour(parse_colour(each)) for each in self.settings.phase_colours]
+        return phase_colours(given, self.count, labelled=bool(self.settings.phases))
 
     def picture(self) -> LabelArray:
         """The labels at the micrograph's size, with ``LEFT_OUT_LABEL`` where none counts."""
@@ -108,7 +108,7 @@ class Labelling:
             prepared.field.region,
             factor,
             doubts=self.doubts,
-            labels=None if is_two_phase else labels,
+            labels=labels if settings.phases else None,
             phase_names=self.names,
             phase_colours=self.colours,
             thresholds=self.thresholds,

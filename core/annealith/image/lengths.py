@@ -12,6 +12,23 @@ _LENGTH = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*([^\W\d_
 def parse_length(text: str) -> float:
     """A length in micrometres, from a number with a unit. Without one it is in micrometres.
 
+    Parameters
+    ----------
+    text : str
+        Such as ``"500 nm"``, ``"2.5um"`` or ``"0.1 mm"``.
+
+    Returns
+    -------
+    float
+        In micrometres.
+
+    Raises
+    ------
+    InputError
+        If it is no length above 0.
+
+    Examples
+    --------
     >>> parse_length("500 nm"), parse_length("2")
     (0.5, 2.0)
     """

@@ -11,9 +11,16 @@ _SHORTEST = 16
 
 @dataclass(frozen=True)
 class ScaleBar:
-    """A bar along ``row`` from the column ``left`` to ``right``, in pixels of the micrograph.
+    """A bar that was found on a micrograph.
 
-    What length it stands for is not read: divide that by ``length`` to get the pixel size.
+    What it stands for is not read: divide that by ``length`` to get the pixel size.
+
+    Parameters
+    ----------
+    row : float
+        Where it lies, in pixels from the top.
+    left, right : float
+        Its ends, in pixels from the left.
     """
 
     row: float
@@ -26,7 +33,7 @@ class ScaleBar:
         return self.right - self.left
 
     def moved(self, down: float, across: float, zoom: int = 1) -> "ScaleBar":
-        """The bar as it lies in a larger image."""
+        """The bar in an image ``zoom`` times as fine, shifted ``down`` and ``across`` pixels."""
         return ScaleBar(
             self.row * zoom + down, self.left * zoom + across, self.right * zoom + across
         )

@@ -13,15 +13,20 @@ from annealith.support.arrays import BoolArray, LabelArray
 class Segmentation:
     """The phases of one image or stack, and what was decided on the way.
 
-    Attributes
+    Parameters
     ----------
     phase : array of bool
         True in the phase of interest, and False wherever ``mask`` is.
     mask : array of bool or None
         True on the pixels that count; None if all do.
     pixel_size_um : float or None
-        Belongs to these arrays, which show the part ``region`` of the micrograph, rotated if that
-        was asked for, and ``downsample`` times smaller.
+        Of these arrays, in micrometres.
+    name : str
+        The micrograph's.
+    region : Crop or None
+        The part of the micrograph that the arrays show, before any rotation.
+    downsample : int
+        How many times smaller they are than that part.
     notes : tuple of str
         What was done, for the user.
     threshold : float or None
@@ -65,6 +70,8 @@ class Segmentation:
         return Microstructure(
             self.phase if self.labels is None else self.labels,
             phases=self.phase_names,
+            colours=self.phase_colours,
+            labelled=self.labels is not None,
             mask=self.mask,
             pixel_size_um=self.pixel_size_um,
         )

@@ -53,7 +53,9 @@ def outline_threshold(relief: Relief, threshold: float) -> float | None:
     majority = relief.values[side * (relief.values - threshold) <= 0]
     low, background, high = (float(grey) for grey in np.quantile(majority, [0.2, 0.5, 0.8]))
     share = min(below, 1 - below)
-    foot, steepest = _foot(relief, background, side, _OUTLINE_FOOT if share > 0.05 else _SPARSE_FOOT)
+    foot, steepest = _foot(
+        relief, background, side, _OUTLINE_FOOT if share > 0.05 else _SPARSE_FOOT
+    )
     if side * (threshold - foot) <= 0 or relief.slope_at(background) >= 0.35 * steepest:
         return None
     contrast = 2 * abs(threshold - background)
