@@ -190,6 +190,8 @@ def _glyphs(ink: _Ink, zone: Crop | None = None) -> list[Crop]:
         for number, box in enumerate(ink.boxes, 1)
         if _SMALLEST_GLYPH <= box.shape[0] <= 0.3 * len(ink.drawn)
         and box.shape[1] <= 4 * box.shape[0]
+        and 0 < box.top < box.bottom < len(ink.drawn)
+        and 0 < box.left < box.right < ink.drawn.shape[1]
         and (zone is None or enclosing([box, zone]) == zone)
     ]
     found = []
@@ -200,6 +202,8 @@ def _glyphs(ink: _Ink, zone: Crop | None = None) -> list[Crop]:
             np.diff(shape, axis=1)
         )
         if 2 * np.count_nonzero(shape) > 0.2 * outline * max(box.shape):
+            continue
+        if np.quantile(away[shape], 0.25) > 0.4 * ink.tolerance:  # its core is not the ink itself
             continue
         distance = ndimage.distance_transform_cdt(~ink.drawn[around])
         near, far = away[distance == 2], away[distance >= 3]

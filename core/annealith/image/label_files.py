@@ -96,10 +96,8 @@ def read_strokes(path: PathLike, micrograph: Micrograph) -> tuple[Stroke, ...]:
 
     Examples
     --------
-    >>> import tempfile
-    >>> path = Path(tempfile.mkdtemp()) / "strokes.npy"
-    >>> np.save(path, np.array([[1, 0], [0, 2]]))
-    >>> [stroke.label for stroke in read_strokes(path, Micrograph(np.eye(2)))]
+    >>> np.save("strokes.npy", np.array([[1, 0], [0, 2]]))
+    >>> [stroke.label for stroke in read_strokes("strokes.npy", Micrograph(np.eye(2)))]
     [0, 1]
     """
     image = read_image(path, one_colour_ok=True)

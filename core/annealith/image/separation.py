@@ -20,7 +20,8 @@ _FLAT_SHARE = 0.3
 def splits_background(relief: Relief, threshold: float) -> bool:
     """Whether ``threshold`` runs through the commonest greys, and along no edge."""
     is_flat = relief.slope_at(threshold) <= 1.8 * relief.slope_at(relief.quantile(0.5))
-    return is_flat and 0.03 < relief.share_below(threshold) < 0.97
+    is_central = 0.03 < relief.share_below(threshold) < 0.97
+    return is_flat and is_central and min(_margins(relief, threshold)) < 0.35
 
 
 def sparse_borders(relief: Relief) -> list[float]:
