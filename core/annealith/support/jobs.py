@@ -4,6 +4,7 @@ The caller pauses a job by not advancing it and abandons it with ``close()``.
 """
 
 from collections.abc import Callable, Generator
+from contextlib import closing
 from dataclasses import dataclass
 from typing import TypeAlias, TypeVar
 
@@ -68,3 +69,14 @@ def finish(job: Job[T], on_progress: Callable[[Progress], object] | None = None)
                 on_progress(progress)
     finally:
         job.close()
+
+
+def part_of(job: Job[T], index: int, count: int) -> Job[T]:
+    """``job`` as the one at ``index`` of ``count`` equal parts, with the progress of the whole."""
+    with closing(job):
+        while True:
+            try:
+                progress = next(job)
+            except StopIteration as end:
+                return end.value
+            yield Progress(progress.stage, (index + (progress.done or 0)) / count)

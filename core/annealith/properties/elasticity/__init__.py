@@ -1,0 +1,1 @@
+"""Linear elasticity: the effective stiffness of a microstructure, and its stresses."""
