@@ -61,6 +61,8 @@ from .project.specimen import Specimen as Specimen
 from .project.storage import load_project as load_project
 from .project.storage import save_project as save_project
 from .project.tomograms import open_specimen as open_specimen
+from .properties.elasticity.moduli import ElasticBounds as ElasticBounds
+from .properties.elasticity.moduli import ModulusBounds as ModulusBounds
 from .properties.results import Interface as Interface
 from .properties.results import Properties as Properties
 from .properties.results import PropertyRequest as PropertyRequest

@@ -6,7 +6,7 @@ are imported when they are used, since the window reads the list as it opens.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -14,23 +14,17 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from annealith.properties.choice import PhaseChoice
+from annealith.properties.elasticity.moduli import PhaseModuli, elastic_bounds
+from annealith.properties.elasticity.rows import elastic_notes, elastic_quantities
+from annealith.properties.quantity import Quantity
 from annealith.support.arrays import Array
 from annealith.support.jobs import Job
 
 if TYPE_CHECKING:
-    from annealith.properties.results import Properties
+    from annealith.properties.results import Properties, PropertyRequest
 
 SQUARE_MICROMETRES_PER_MILLIDARCY = 9.869233e-4
 _PHASE_AND_REST = ("the phase", "the rest")
-
-
-class Quantity(NamedTuple):
-    """A line of the table: one value for the volume, or one for each axis."""
-
-    name: str
-    unit: str
-    meaning: str
-    values: Sequence[float | None]
 
 
 class Solve(NamedTuple):
@@ -58,16 +52,28 @@ class PropertyEntry:
 
     Without ``parameters`` the request is a switch, and the property belongs to one phase. With
     them it belongs to the whole structure, and the request has an item for each phase: a number,
-    or a tuple if there are several parameters. ``plan`` is given the choice and that request.
+    or a tuple if there are several parameters. ``plan`` is given the choice and that request,
+    and by name the request's other fields that change the answer, its ``options``.
     """
 
     key: str
     title: str
     meaning: str
     fields: tuple[str, ...]
-    plan: Callable[[PhaseChoice, Any], Solve]
+    plan: Callable[..., Solve]
     quantities: Callable[[Properties], Iterator[Quantity]]
     parameters: tuple[Parameter, ...] = ()
+    options: tuple[str, ...] = ()
+    notes: Callable[[Properties], Iterable[str]] = lambda _: ()
+
+    def asked(self, request: PropertyRequest) -> dict[str, Any]:
+        """The fields of ``request`` that decide this property."""
+        return {name: getattr(request, name) for name in (self.key, *self.options)}
+
+    def planned(self, choice: PhaseChoice, request: PropertyRequest) -> Solve:
+        """The ``plan`` for what ``request`` asks."""
+        options = self.asked(request)
+        return self.plan(choice, options.pop(self.key), **options)
 
 
 def _along_axes(solve: Callable[[Array, int], Job[float]], volume: Array) -> list[Job[Any]]:
@@ -133,6 +139,25 @@ def _permeability(found: Properties) -> Iterator[Quantity]:
         yield Quantity("Permeability", "mD", meaning, millidarcy)
 
 
+def _plan_stiffness(choice: PhaseChoice, given: PhaseModuli, *, periodic: bool) -> Solve:
+    from annealith.properties.elasticity.body import bytes_needed
+    from annealith.properties.elasticity.stiffness import solve_stiffness
+
+    labels, moduli = choice.materials(given, left_out=(0.0, 0.0), what="pairs of E and nu")
+    fractions = [np.count_nonzero(labels == label) / labels.size for label in range(len(moduli))]
+    periodic = periodic or choice.structure.periodic
+    return Solve(
+        [solve_stiffness(labels, moduli, periodic=periodic)],
+        bytes_needed(labels.shape),
+        lambda found: {
+            "stiffness": tuple(map(tuple, found[0].matrix.tolist())),
+            "stiffness_periodic": periodic,
+            "stiffness_converged": found[0].converged,
+            "elastic_bounds": elastic_bounds(fractions, moduli, labels.ndim),
+        },
+    )
+
+
 PROPERTIES = (
     PropertyEntry(
         key="diffusivity",
@@ -158,5 +183,19 @@ PROPERTIES = (
         fields=("permeability_voxel2",),
         plan=_plan_permeability,
         quantities=_permeability,
+    ),
+    PropertyEntry(
+        key="elastic",
+        title="Stiffness",
+        meaning="Linear elasticity of all the phases, beside its bounds. Empty pores take 0.",
+        fields=("stiffness", "stiffness_periodic", "stiffness_converged", "elastic_bounds"),
+        plan=_plan_stiffness,
+        quantities=elastic_quantities,
+        parameters=(
+            Parameter("E", "Young's modulus", (0, 1)),
+            Parameter("nu", "Poisson's ratio", (0.3,)),
+        ),
+        options=("periodic",),
+        notes=elastic_notes,
     ),
 )

@@ -4,6 +4,8 @@ import math
 from dataclasses import dataclass, field, replace
 
 from annealith.properties.catalogue import PROPERTIES
+from annealith.properties.elasticity import moduli
+from annealith.properties.elasticity.moduli import ElasticBounds, PhaseModuli
 from annealith.structure.microstructure import MOST_PHASES, Microstructure
 from annealith.support.arrays import Shape
 from annealith.support.errors import InputError
@@ -27,6 +29,11 @@ class PropertyRequest:
     phases : tuple of int
         The labels that together form the phase. By default it is the phase of interest, or of a
         labelled structure each phase in turn.
+    elastic : tuple of (float, float), optional
+        Young's modulus, in any one unit, and Poisson's ratio, in the order of ``conductivities``.
+        An empty pore has the modulus 0.
+    periodic : bool
+        Let the box wrap round for the stiffness, as that of a reconstruction always does.
     """
 
     diffusivity: bool = True
@@ -34,12 +41,16 @@ class PropertyRequest:
     permeability: bool = False
     other_phase: bool = False
     phases: tuple[int, ...] = ()
+    elastic: PhaseModuli | None = None
+    periodic: bool = False
 
     def __post_init__(self) -> None:
         for label in self.phases:
             if label not in range(MOST_PHASES):
                 raise InputError(f"A phase is a label from 0 to {MOST_PHASES - 1}, not {label!r}.")
         object.__setattr__(self, "phases", tuple(sorted(set(map(int, self.phases)))))
+        if self.elastic is not None:
+            object.__setattr__(self, "elastic", moduli.checked_moduli(self.elastic))
         if self.conductivities is None:
             return
         if not 2 <= len(self.conductivities) <= MOST_PHASES:
@@ -69,8 +80,8 @@ class PropertyRequest:
 
     def covers(self, other: "PropertyRequest") -> bool:
         """Whether the answer to this request holds all that ``other`` asks for."""
-        pairs = ((getattr(self, entry.key), getattr(other, entry.key)) for entry in PROPERTIES)
-        return self.same_phase(other) and all(own == asked for own, asked in pairs if asked)
+        wanted = (entry for entry in PROPERTIES if getattr(other, entry.key))
+        return self.same_phase(other) and all(e.asked(self) == e.asked(other) for e in wanted)
 
 
 @dataclass(frozen=True)
@@ -139,6 +150,14 @@ class Properties:
         The lower and upper Hashin-Shtrikman bounds, in that unit.
     permeability_voxel2 : tuple of float, optional
         In square voxels.
+    stiffness : tuple of tuple of float, optional
+        The 6 x 6 Voigt matrix in the order xx, yy, zz, yz, xz, xy, for engineering shear strains;
+        in 2D the 3 x 3 of plane strain, xx, yy, xy. x is the last array axis. Its unit is that
+        of the Young's moduli that were given.
+    stiffness_periodic, stiffness_converged : bool, optional
+        Whether the box wrapped round, or was mirrored in its faces; and whether every solve ended.
+    elastic_bounds : ElasticBounds, optional
+        The Voigt, Reuss and Hashin-Shtrikman bounds on the moduli.
     pixel_size_um : float, optional
         Micrometres per voxel.
     request : PropertyRequest
@@ -167,6 +186,10 @@ class Properties:
     conductivity: PerAxis | None = None
     conductivity_bounds: tuple[float, float] | None = None
     permeability_voxel2: PerAxis | None = None
+    stiffness: tuple[tuple[float, ...], ...] | None = None
+    stiffness_periodic: bool | None = None
+    stiffness_converged: bool | None = None
+    elastic_bounds: ElasticBounds | None = None
     pixel_size_um: float | None = None
     request: PropertyRequest = field(default_factory=PropertyRequest)
     notes: tuple[str, ...] = ()
@@ -195,6 +218,21 @@ class Properties:
         return tuple(value * self.pixel_size_um**2 for value in self.permeability_voxel2)
 
     @property
+    def youngs_modulus(self) -> PerAxis | None:
+        """Stress over strain along each array axis, with the sides free."""
+        return None if self.stiffness is None else moduli.youngs_moduli(self.stiffness)
+
+    @property
+    def bulk_modulus(self) -> float | None:
+        """The mean stress over a uniform dilation; in 2D, in the plane."""
+        return None if self.stiffness is None else moduli.bulk_modulus(self.stiffness)
+
+    @property
+    def shear_modulus(self) -> float | None:
+        """The shear stiffness, averaged over all orientations."""
+        return None if self.stiffness is None else moduli.shear_modulus(self.stiffness)
+
+    @property
     def triple_lines_per_um2(self) -> tuple[TripleLine, ...] | None:
         """``triple_lines`` in micrometres per cubic micrometre, if the voxel size is known."""
         if self.pixel_size_um is None:
@@ -209,10 +247,19 @@ class Properties:
         """These properties, with what only ``known`` has of the same volume and phase."""
         entries = [e for e in PROPERTIES if not getattr(self.request, e.key)]
         values = {name: getattr(known, name) for entry in entries for name in entry.fields}
-        asked = {entry.key: getattr(known.request, entry.key) for entry in entries}
+        asked = {key: v for entry in entries for key, v in entry.asked(known.request).items()}
         if len(self.each_phase) == len(known.each_phase):
             values["each_phase"] = tuple(
                 map(Properties.filled_from, self.each_phase, known.each_phase)
             )
         notes = tuple(dict.fromkeys(self.notes + known.notes))
-        return replace(self, **values, request=replace(self.request, **asked), notes=notes)
+        filled = replace(self, **values, request=replace(self.request, **asked), notes=notes)
+        return with_current_notes(filled, known)
+
+
+def with_current_notes(found: Properties, earlier: Properties) -> Properties:
+    """``found`` with the notes on its own solves, in place of those on the ``earlier`` ones."""
+    stale = {note for entry in PROPERTIES for note in entry.notes(earlier)}
+    current = [note for entry in PROPERTIES for note in entry.notes(found)]
+    kept = [note for note in found.notes if note not in stale]
+    return replace(found, notes=tuple(dict.fromkeys(kept + current)))

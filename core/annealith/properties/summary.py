@@ -12,10 +12,10 @@ from annealith.descriptors.pore_sizes import mean_pore_size
 from annealith.descriptors.spanning import spanning_shares
 from annealith.descriptors.surface import specific_surface
 from annealith.descriptors.topology import euler_number
-from annealith.properties.catalogue import PROPERTIES, PropertyEntry, Solve
+from annealith.properties.catalogue import PROPERTIES
 from annealith.properties.choice import PhaseChoice
 from annealith.properties.contacts import measure_interfaces, measure_triple_lines
-from annealith.properties.results import PerAxis, Properties, PropertyRequest
+from annealith.properties.results import PerAxis, Properties, PropertyRequest, with_current_notes
 from annealith.structure.microstructure import Microstructure, StructureLike, as_structure
 from annealith.support.arrays import shape_text
 from annealith.support.checks import check_pixel_size
@@ -39,10 +39,12 @@ def effective_properties(
     permeability: bool = False,
     pixel_size_um: float | None = None,
     phases: Sequence[int] = (),
+    elastic: Sequence[tuple[float, float]] | None = None,
+    periodic: bool = False,
 ) -> Properties:
     """The geometry and diffusivity of a volume's phase of interest, or of each of its phases.
 
-    The volume is taken as a sample cut out of the material: its box is not periodic here.
+    The volume is taken as a sample cut out of the material: for transport its box is not periodic.
 
     Parameters
     ----------
@@ -57,6 +59,10 @@ def effective_properties(
         Micrometres a voxel; by default the volume's own.
     phases : sequence of int, optional
         Labels to describe together as one phase.
+    elastic : sequence of (float, float), optional
+        Young's modulus and Poisson's ratio, in the order of ``conductivities``. Adds the stiffness.
+    periodic : bool
+        Let the box wrap round for the stiffness, as that of a reconstruction always does.
 
     Returns
     -------
@@ -80,7 +86,11 @@ def effective_properties(
     [0.25, 0.25, 0.5]
     """
     request = PropertyRequest(
-        conductivities=conductivities, permeability=permeability, phases=tuple(phases)
+        conductivities=conductivities,
+        permeability=permeability,
+        phases=tuple(phases),
+        elastic=None if elastic is None else tuple(elastic),
+        periodic=periodic,
     )
     return finish(compute_properties(volume, request, pixel_size_um=pixel_size_um))
 
@@ -129,14 +139,10 @@ def _solve(
     choice: PhaseChoice, request: PropertyRequest, known: Properties | None
 ) -> Job[Properties]:
     """The properties of the chosen phase, if there is one, and those of the whole."""
-    wanted: dict[PropertyEntry, Any] = {e: v for e in PROPERTIES if (v := getattr(request, e.key))}
+    wanted = [entry for entry in PROPERTIES if getattr(request, entry.key)]
     if known is not None:
-        wanted = {e: asked for e, asked in wanted.items() if getattr(known.request, e.key) != asked}
-    solves: list[Solve] = [
-        entry.plan(choice, asked)
-        for entry, asked in wanted.items()
-        if entry.parameters or choice.labels
-    ]
+        wanted = [entry for entry in wanted if entry.asked(known.request) != entry.asked(request)]
+    solves = [e.planned(choice, request) for e in wanted if e.parameters or choice.labels]
     labels = choice.structure.labels
     workspace = labels.size * _GEOMETRY_BYTES_PER_VOXEL
     largest = max((solve.bytes_each for solve in solves), default=0)
@@ -147,8 +153,9 @@ def _solve(
     for solve in solves:
         at_once = max(1, min(thread_count(), free_bytes() // (workspace + solve.bytes_each)))
         values |= solve.fields((yield from _run_together(solve.jobs, at_once)))
-    solved = {entry.key: asked for entry, asked in wanted.items()}
-    return replace(found, **values, request=replace(found.request, **solved))
+    solved = {key: value for entry in wanted for key, value in entry.asked(request).items()}
+    updated = replace(found, **values, request=replace(found.request, **solved))
+    return with_current_notes(updated, found)
 
 
 def _staged(job: Job[Properties], name: str) -> Job[Properties]:

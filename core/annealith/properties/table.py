@@ -5,7 +5,8 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from annealith.properties.catalogue import PROPERTIES, PropertyEntry, Quantity
+from annealith.properties.catalogue import PROPERTIES, PropertyEntry
+from annealith.properties.quantity import Quantity
 from annealith.properties.results import Properties
 
 _Values = Sequence[float | None]

@@ -51,6 +51,21 @@ class SettingsV2(SettingsV1):
 class PropertyRequestV2(PropertyRequestV1):
     conductivities: tuple[float, ...] | None  # type: ignore[assignment]
     phases: tuple[int, ...] = ()
+    elastic: tuple[tuple[float, float], ...] | None = None
+    periodic: bool = False
+
+
+class ModulusBoundsV2(Schema):
+    reuss: float
+    hashin_shtrikman_lower: float
+    hashin_shtrikman_upper: float
+    voigt: float
+
+
+class ElasticBoundsV2(Schema):
+    bulk: ModulusBoundsV2
+    shear: ModulusBoundsV2
+    youngs: ModulusBoundsV2
 
 
 class InterfaceV2(Schema):
@@ -75,6 +90,10 @@ class PropertiesV2(PropertiesV1):
     each_phase: tuple["PropertiesV2", ...] = ()
     interfaces: tuple[InterfaceV2, ...] = ()
     triple_lines: tuple[TripleLineV2, ...] = ()
+    stiffness: tuple[tuple[float, ...], ...] | None = None
+    stiffness_periodic: bool | None = None
+    stiffness_converged: bool | None = None
+    elastic_bounds: ElasticBoundsV2 | None = None
 
 
 class StructureV2(Schema):

@@ -9,8 +9,7 @@ from annealith.properties.elasticity.hierarchy import Hierarchy
 from annealith.properties.elasticity.mesh import VOIGT_AXES, Faces, Mesh
 from annealith.properties.elasticity.moduli import PhaseModuli, lame_parameters
 from annealith.properties.elasticity.skeleton import skeleton
-from annealith.structure.microstructure import Microstructure
-from annealith.support.arrays import FloatArray, Shape
+from annealith.support.arrays import FloatArray, LabelArray, Shape
 from annealith.support.jobs import Job
 
 _BYTES_PER_NODE = 150
@@ -30,22 +29,22 @@ def bytes_needed(shape: Shape) -> int:
 
 
 class Body:
-    """``moduli`` are those of each label; sites outside the mask are empty.
+    """``moduli`` are those of each label.
 
     A 2D image is one layer of bricks that wraps onto itself, which is plane strain. ``loads`` are
     the places in the 3D Voigt order that apply. The mesh has its moduli in multiples of ``unit``.
     """
 
-    def __init__(self, structure: Microstructure, moduli: PhaseModuli, periodic: bool) -> None:
-        lame, shear = _within_contrast(structure, *lame_parameters(moduli), periodic)
-        solid, crosses = skeleton(structure.where(np.flatnonzero(shear).tolist()), periodic)
-        flat = structure.ndim == 2
+    def __init__(self, labels: LabelArray, moduli: PhaseModuli, periodic: bool) -> None:
+        lame, shear = _within_contrast(labels, *lame_parameters(moduli), periodic)
+        solid, crosses = skeleton((shear > 0)[labels], periodic)
+        flat = labels.ndim == 2
         self.loads = (0, 1, 5) if flat else tuple(range(6))
-        self.unit = float(shear[np.array(structure.fractions) > 0].max(initial=0)) or 1.0
+        self.unit = float(shear.max()) or 1.0
         self._crosses = (False, *crosses)[-3:]
 
         def on_bricks(values: FloatArray) -> FloatArray:
-            bricks = (values / self.unit).astype(np.float32)[structure.labels]
+            bricks = (values / self.unit).astype(np.float32)[labels]
             bricks[~solid] = 0
             return np.pad(bricks[None] if flat else bricks, (0, 1))
 
@@ -82,14 +81,16 @@ def unit_strain(load: int) -> FloatArray:
 
 
 def _within_contrast(
-    structure: Microstructure, lame: FloatArray, shear: FloatArray, periodic: bool
+    labels: LabelArray, lame: FloatArray, shear: FloatArray, periodic: bool
 ) -> tuple[FloatArray, FloatArray]:
     """The moduli, with rigid inclusions softened and phases that are all but empty emptied."""
+    present = [(labels == label).any() for label in range(len(shear))]
+    lame, shear = lame * present, shear * present
     levels = np.unique(shear[shear > 0])[::-1]
-    if levels[0] <= _RIGID * levels[-1]:
+    if len(levels) == 0 or levels[0] <= _RIGID * levels[-1]:
         return lame, shear
     for level in levels:
-        if any(skeleton(structure.where(np.flatnonzero(shear >= level).tolist()), periodic)[1]):
+        if any(skeleton((shear >= level)[labels], periodic)[1]):
             break
     factors = _RIGID * level / np.maximum(shear, _RIGID * level)
     factors[lame + 2 * shear < _EMPTY * level] = 0

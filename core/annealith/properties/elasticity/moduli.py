@@ -20,11 +20,20 @@ VOIGT_ORDER = {2: ("xx", "yy", "xy"), 3: ("xx", "yy", "zz", "yz", "xz", "xy")}
 _LARGEST_RATIO = 0.4999
 _LEAST_RATIO = -0.99
 _MODULUS_RANGE = 1e-100, 1e100
+_ROUNDING = 1e-6
 
 
 @dataclass(frozen=True, kw_only=True)
 class ModulusBounds:
-    """Bounds on one modulus, in rising order. Hashin-Shtrikman's hold for an isotropic mixture."""
+    """Bounds on one modulus, in the unit of the phases' Young's moduli.
+
+    Parameters
+    ----------
+    reuss, voigt : float
+        The least and greatest that any arrangement of the phases has.
+    hashin_shtrikman_lower, hashin_shtrikman_upper : float
+        Those for an isotropic mixture. Layers or aligned fibres can lie beyond them.
+    """
 
     reuss: float
     hashin_shtrikman_lower: float
@@ -34,7 +43,13 @@ class ModulusBounds:
 
 @dataclass(frozen=True, kw_only=True)
 class ElasticBounds:
-    """What the fractions alone allow for the ``bulk``, ``shear`` and ``youngs`` modulus."""
+    """What the fractions of the phases alone allow.
+
+    Parameters
+    ----------
+    bulk, shear, youngs : ModulusBounds
+        Those on Young's modulus follow from the other two.
+    """
 
     bulk: ModulusBounds
     shear: ModulusBounds
@@ -120,7 +135,8 @@ def youngs_moduli(stiffness: Sequence[Sequence[float]]) -> tuple[float, ...]:
         # Not by the inverse, which a body that is loose in some direction does not have.
         rest = np.arange(len(matrix)) != along
         relaxed = np.linalg.lstsq(matrix[rest][:, rest], matrix[rest, along], rcond=1e-9)[0]
-        found.append(max(float(matrix[along, along] - matrix[along, rest] @ relaxed), 0.0))
+        modulus = float(matrix[along, along] - matrix[along, rest] @ relaxed)
+        found.append(modulus if modulus > _ROUNDING * matrix[along, along] else 0.0)
     return tuple(found)
 
 

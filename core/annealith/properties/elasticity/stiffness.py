@@ -7,8 +7,7 @@ import numpy as np
 from annealith.properties.elasticity.body import Body, bytes_needed, unit_strain
 from annealith.properties.elasticity.equilibrium import Equilibrium
 from annealith.properties.elasticity.moduli import PhaseModuli
-from annealith.structure.microstructure import Microstructure
-from annealith.support.arrays import FloatArray, shape_text
+from annealith.support.arrays import FloatArray, LabelArray, shape_text
 from annealith.support.jobs import Job, Progress, part_of
 from annealith.support.memory import require_memory
 
@@ -26,7 +25,7 @@ class Stiffness:
 
 
 def solve_stiffness(
-    structure: Microstructure,
+    labels: LabelArray,
     moduli: PhaseModuli,
     *,
     periodic: bool,
@@ -37,9 +36,9 @@ def solve_stiffness(
     The order is xx, yy, zz, yz, xz, xy, or xx, yy, xy; x is the last array axis. A box that is not
     ``periodic`` is mirrored in its faces, so no shear couples to another strain.
     """
-    require_memory(bytes_needed(structure.shape), f"The stiffness of {shape_text(structure.shape)}")
+    require_memory(bytes_needed(labels.shape), f"The stiffness of {shape_text(labels.shape)}")
     yield Progress(_STAGE, 0)
-    body = Body(structure, moduli, periodic)
+    body = Body(labels, moduli, periodic)
     matrix, converged = np.zeros((6, 6)), True
     solved: dict[int, Equilibrium] = {}
     for index, load in enumerate(body.loads):
@@ -56,7 +55,7 @@ def solve_stiffness(
             coupling = _coupling(body, (load, other), (found, earlier))
             matrix[load, other] = matrix[other, load] = coupling
         solved[load] = found
-    matrix *= body.unit / structure.labels.size
+    matrix *= body.unit / labels.size
     return Stiffness(matrix[np.ix_(body.loads, body.loads)], converged)
 
 
