@@ -49,6 +49,8 @@ WINDOW_NEEDS = {
     "libxkbcommon-x11.so.0": ("libxkbcommon-x11-0", "libxkbcommon-x11", "libxkbcommon-x11"),
 }
 TEST_NEEDS = {"Xvfb": ("xvfb", "xorg-x11-server-Xvfb", "xorg-server-xvfb")}
+# Only Debian and its kin package CalculiX. Its test skips without it, so it never stops a start.
+APT_TEST_EXTRAS = {"ccx": ("calculix-ccx",)}
 
 
 def is_present(need: str) -> bool:
@@ -90,7 +92,11 @@ def prepare_system(testing: bool) -> bool:
     if not PYTHON.exists() and importlib.util.find_spec("ensurepip") is None:
         venv_package = f"python3.{sys.version_info.minor}-venv"
         missing["ensurepip"] = (venv_package, "python3-pip", "python-pip")
-    return not missing or install_system_packages(missing)
+    if missing and not install_system_packages(missing):
+        return False
+    if testing and shutil.which("apt-get") and not all(map(is_present, APT_TEST_EXTRAS)):
+        install_system_packages(APT_TEST_EXTRAS)
+    return True
 
 
 def prepare_environment(testing: bool) -> None:

@@ -1,4 +1,4 @@
-"""``annealith properties``: how a volume connects and conducts."""
+"""``annealith properties``: how a volume connects, conducts and carries load."""
 
 import argparse
 from collections.abc import Sequence
@@ -31,7 +31,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add = group.add_argument
     add("--descriptors", action="store_true", help="add S2, C2, lineal path, chords and pore sizes")
     add("--range", type=values.whole_number, metavar="R", help="their last length, in pixels")
-    add("--periodic", action="store_true", help="measure them in a box that wraps round")
+    add("--periodic", action="store_true", help="the box wraps round, for them and --elastic")
     volumes.add_specimen_options(parser)
     console.add_json_option(parser)
     inputs.add_image_options(parser)
@@ -39,8 +39,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     request = property_request(arguments)
-    if not arguments.descriptors and (arguments.periodic or arguments.range is not None):
-        raise InputError("--range and --periodic apply only with --descriptors.")
+    if request.elastic:
+        request = replace(request, periodic=arguments.periodic)
+    is_unused = arguments.range is not None or (arguments.periodic and not request.periodic)
+    if is_unused and not arguments.descriptors:
+        raise InputError(
+            "--range and --periodic apply only with --descriptors; --periodic also with --elastic."
+        )
     found = _structures(arguments)
     if (
         len({(each.shape, each.pixel_size_um, each.labelled, len(each.phases)) for each in found})
@@ -109,6 +114,9 @@ def _plain(found: Properties) -> dict[str, Any]:
     return asdict(found) | {
         "tortuosity": found.tortuosity,
         "permeability_um2": found.permeability_um2,
+        "youngs_modulus": found.youngs_modulus,
+        "bulk_modulus": found.bulk_modulus,
+        "shear_modulus": found.shear_modulus,
         "each_phase": [_plain(each) for each in found.each_phase],
         "triple_lines_per_um2": None if physical is None else [asdict(line) for line in physical],
     }
@@ -123,6 +131,8 @@ def _across(items: Sequence[Any], statistic: str) -> Any:
         }
     if isinstance(first, list | tuple):
         return [_across(column, statistic) for column in zip(*items, strict=True)]
+    if isinstance(first, bool):
+        return all(items)
     return getattr(Estimate.of(items), statistic)
 
 

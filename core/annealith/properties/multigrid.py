@@ -77,7 +77,7 @@ class Multigrid:
         """
         residual = b - self.multiply(x)
         value = constant - dot(b, x) - dot(residual, x)
-        convergence = Convergence(tolerance)
+        convergence = Convergence(tolerance, stage)
         last: tuple[FloatArray, FloatArray, float] | None = None
         while True:
             direction = self.cycle(residual)
@@ -122,8 +122,9 @@ class Multigrid:
 class Convergence:
     """Decides from its successive falls when a value is within ``tolerance`` of its minimum."""
 
-    def __init__(self, tolerance: float) -> None:
+    def __init__(self, tolerance: float, stage: str = "") -> None:
         self.done = 0.0
+        self._solver = f"The {stage.lower()} solver" if stage else "The solver"
         self._tolerance = tolerance
         self._last_fall = math.inf
         self._steps = 0
@@ -132,7 +133,7 @@ class Convergence:
         """Record one step."""
         self._steps += 1
         if self._steps > _MOST_ITERATIONS or not math.isfinite(value):
-            raise InputError("The solver did not converge on this volume.")
+            raise InputError(f"{self._solver} did not converge on this volume, so it has no value.")
         if self._steps == _PATIENT_ITERATIONS:
             self._tolerance = max(self._tolerance, _USUAL_TOLERANCE)
         # What remains is a geometric series; one small fall alone may be a pause.

@@ -127,7 +127,7 @@ def _minimise_power(
     components: list[_Faces], darcy: Multigrid, pressure: FloatArray, tolerance: float
 ) -> Job[float]:
     """Conjugate gradients on the pressure; returns the flow rate under a unit drop."""
-    convergence = Convergence(tolerance)
+    convergence = Convergence(tolerance, _STAGE)
     velocities, power, excess = yield from _respond(components, pressure, 1, convergence)
     last: tuple[FloatArray, FloatArray, float] | None = None
     while True:
