@@ -36,7 +36,7 @@ def test_impossible_moduli_are_named(layers, capsys):
 
 
 def test_a_batch_solves_its_reconstructions_as_periodic_and_resumes(annealith, tmp_path):
-    words = "ensemble", "--preset", "debye", "--size", "24x24", "--count", 2, "-o", tmp_path
+    words = "ensemble", "--preset", "sandstone", "--size", "24x24", "--count", 2, "-o", tmp_path
     tables = []
     for _ in range(2):
         annealith(*words, "--elastic", "1:0.3,5:0.2")

@@ -59,7 +59,12 @@ def assembled(labels, moduli):
         for row, (i, j) in enumerate(PAIRS):
             b[row, :, i], b[row, :, j] = slopes[:, j], slopes[:, i]
         strains.append(np.hstack([b.reshape(6, 24), np.eye(6)]))
-    bricks = [sum(b.T @ isotropic(*each) @ b for b in strains) / 8 for each in moduli]
+    centre, bricks = np.mean(strains, axis=0), []
+    softest = min(lame(*moduli[label])[1] for label in np.unique(labels))
+    for each in moduli:
+        share = max(1 - softest / lame(*each)[1], 0.05) if each[0] else 1
+        full = sum(b.T @ isotropic(*each) @ b for b in strains) / 8
+        bricks.append(share * full + (1 - share) * centre.T @ isotropic(*each) @ centre)
     size = 3 * labels.size
     matrix = np.zeros((size + 6, size + 6))
     for site in np.ndindex(labels.shape):
@@ -131,8 +136,10 @@ def test_equal_shear_moduli_give_hills_bulk_modulus_on_a_real_rock(data, periodi
 
 @pytest.mark.skipif(shutil.which("ccx") is None, reason="CalculiX (ccx) is not installed")
 @pytest.mark.parametrize("load", [0, 2, 4])
-def test_calculix_finds_the_same_stress_in_the_exported_mesh(tmp_path, load):
-    labels, moduli = blobs((8, 10, 12), 0.6), ((70, 0.33), (2, 0.2))
+@pytest.mark.parametrize(("soft", "within"), [(1e-5, 2e-3), (7, 0.02)])
+def test_calculix_finds_the_same_stress_in_the_exported_mesh(tmp_path, load, soft, within):
+    """Beside pores the elements are the same. In a composite, ours are integrated less stiffly."""
+    labels, moduli = blobs((8, 10, 12), 0.7), ((70, 0.33), (soft, 0.2))
     finish(write_abaqus(Microstructure(labels), tmp_path / "mesh.inp"))
     lines = ["*INCLUDE, INPUT=mesh.inp", "*ELSET, ELSET=BOTH", "OTHER, PHASE"]
     for name, (youngs, poisson) in zip(("OTHER", "PHASE"), moduli, strict=True):
@@ -152,7 +159,7 @@ def test_calculix_finds_the_same_stress_in_the_exported_mesh(tmp_path, load):
     stress = np.loadtxt(tmp_path / "job.dat", skiprows=3)[:, [2, 3, 4, 7, 6, 5]].mean(axis=0)
     compared = [0, 1, 2] if load < 3 else [load]
     found = stiffness(labels, *moduli, periodic=False)
-    assert found[compared, load] == pytest.approx(stress[compared], rel=2e-3)
+    assert found[compared, load] == pytest.approx(stress[compared], rel=within)
 
 
 @pytest.mark.parametrize("shape", [(9, 12, 7), (21, 16), (2, 15, 19)])

@@ -49,7 +49,9 @@ class Body:
             return np.pad(bricks[None] if flat else bricks, (0, 1))
 
         wraps = (periodic or flat, periodic, periodic)
-        self.mesh = Mesh(on_bricks(lame), on_bricks(shear), np.ones(3), wraps)
+        moduli_of_bricks = on_bricks(lame), on_bricks(shear)
+        softest = float(moduli_of_bricks[1][:-1, :-1, :-1].min())
+        self.mesh = Mesh(*moduli_of_bricks, np.ones(3), wraps, softest)
         self._levels = Hierarchy(self.mesh)
         self.negligible = 0.0 if solid.all() else _NEGLIGIBLE * float(self.mesh.shear.sum())
 

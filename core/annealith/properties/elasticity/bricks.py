@@ -17,7 +17,13 @@ from annealith.support.compiled import vector_kernel
 
 # Lame's first parameter beyond this multiple of the shear modulus (Poisson's ratio above 0.4) acts
 # on a brick's mean strain only. Otherwise a nearly incompressible phase would lock.
-LOCKING_RATIO = 4.0
+_LOCKING_RATIO = np.float32(4)
+
+# The varying strain gives thin struts their stiffness in bending, but makes bricks too stiff
+# elsewhere. A phase bends only as far as it is stiffer than what surrounds it, so that part of the
+# energy counts with the share 1 - softest / mu. This least share holds the hourglass modes.
+_LEAST_SHARE = np.float32(0.05)
+_TINY = np.float32(1e-30)
 
 # Bricks in one pass, whose scratch rows stay in the first-level cache. The rows lie in one array at
 # constant offsets, which is how the compiler knows that they do not overlap.
@@ -35,6 +41,7 @@ def add_forces(
     shear: FloatArray,
     strides: tuple[int, int],
     slopes: FloatArray,
+    softest: float,
     strain: FloatArray,
     span: tuple[int, int],
     forces: FloatArray,
@@ -44,6 +51,7 @@ def add_forces(
     ``displacement`` and ``forces`` have the shape (3, nodes), x first. The moduli are multiplied by
     the brick's volume. ``strides`` are those of a plane and a row, ``slopes`` the reciprocal sides
     along x, y and z. The uniform ``strain``, in Voigt order, is added to that of the displacement.
+    ``softest`` is the least shear modulus in the body; with 0 every brick is integrated fully.
     """
     plane, row = strides
     scratch = np.zeros(_SCRATCH, np.float32)
@@ -57,7 +65,7 @@ def add_forces(
             _sum_corners(at, at[row:], at[plane:], at[plane + row :], count + 1, part)
             _find_coefficients(part, count)
         energy += _constant_strain(scratch, count, slopes, strain)
-        energy += _varying_strain(scratch, count, slopes)
+        energy += _varying_strain(scratch, count, slopes, softest)
         for axis in range(3):
             at, part = forces[axis, first:], scratch[axis * _PART :]
             _spread(part, count)
@@ -129,15 +137,17 @@ def _constant_strain(s: FloatArray, count: int, slopes: FloatArray, strain: Floa
 
 
 @vector_kernel
-def _varying_strain(s: FloatArray, count: int, slopes: FloatArray) -> float:
+def _varying_strain(s: FloatArray, count: int, slopes: FloatArray, softest: float) -> float:
     """The same for the other coefficients, in three groups that do not act on each other."""
     gx, gy, gz = slopes[0], slopes[1], slopes[2]
     gxx, gyy, gzz = gx * gx, gy * gy, gz * gz
     two, third, weight = np.float32(2), np.float32(1 / 3), np.float32(1 / 48)
     work = np.float32(0)
     for u in range(count):
-        s[_LAME + u] = weight * min(s[_LAME + u], np.float32(LOCKING_RATIO) * s[_SHEAR + u])
-        s[_SHEAR + u] *= weight
+        mu = s[_SHEAR + u]
+        share = max(np.float32(1) - np.float32(softest) / max(mu, _TINY), _LEAST_SHARE)
+        s[_LAME + u] = weight * share * min(s[_LAME + u], _LOCKING_RATIO * mu)
+        s[_SHEAR + u] = weight * share * mu
     # Each pair changes the volume of one half of the brick against the other.
     for first, second, g, h, across in (
         (_PART + _XY, 2 * _PART + _XZ, gy, gz, gxx),

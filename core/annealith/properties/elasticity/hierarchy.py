@@ -15,7 +15,7 @@ from annealith.support.compiled import vector_kernel
 # Jacobi sweeps before and after the correction, on the finest level, the next and all others. More
 # would save fewer iterations than they cost.
 _SWEEPS = 1, 3, 6
-# Mean moduli make a coarse mesh too stiff, and so its correction too small. Above 1.5 it overshoots.
+# Mean moduli make a coarse mesh too stiff, so its correction is raised. Beyond 1.5 it overshoots.
 _BOOST = 1.35
 # The least eigenvalue that a few sweeps aim at, as a share of the bound on the largest.
 _LOW = 0.1

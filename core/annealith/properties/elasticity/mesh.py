@@ -44,12 +44,19 @@ class Mesh:
     """Bricks with the given ``sides`` (z, y, x), and their moduli times their volume.
 
     The moduli have the shape of the nodes, and are zero in the last plane, row and column.
+    ``softest`` is the least shear modulus of any brick, or 0 for full integration.
     """
 
     def __init__(
-        self, lame: FloatArray, shear: FloatArray, sides: FloatArray, wraps: tuple[bool, ...]
+        self,
+        lame: FloatArray,
+        shear: FloatArray,
+        sides: FloatArray,
+        wraps: tuple[bool, ...],
+        softest: float = 0.0,
     ) -> None:
         self.lame, self.shear, self.sides, self.wraps = lame, shear, sides, wraps
+        self._softest = softest
         self.shape = tuple(nodes - 1 for nodes in shear.shape)
         # Nothing varies along an axis that wraps after one brick, however thin it is.
         varies = [count > 1 or not wrap for count, wrap in zip(self.shape, wraps, strict=True)]
@@ -75,11 +82,13 @@ class Mesh:
         """Write the gradient of the energy to ``out``, and return twice the energy."""
         out.fill(0)
         moved, forces = displacement.reshape(3, -1), out.reshape(3, -1)
-        bricks = self.lame.ravel(), self.shear.ravel(), self._strides, self.slopes, strain
+        bricks = self.lame.ravel(), self.shear.ravel(), self._strides, self.slopes, self._softest
         energy = 0.0
         # Neighbouring spans share nodes, so they take turns.
         for turn in (self._spans[::2], self._spans[1::2]):
-            energy += sum(parallel_map(lambda span: add_forces(moved, *bricks, span, forces), turn))
+            energy += sum(
+                parallel_map(lambda span: add_forces(moved, *bricks, strain, span, forces), turn)
+            )
         self.gather(out)
         faces.hold(out)
         return energy
