@@ -46,7 +46,8 @@ class Hierarchy:
         if max(mesh.shape) > _COARSEST_SIDE:
             coarse = _coarsened(mesh)
             self._coarse = Hierarchy(coarse, depth + 1)
-            self._between = [*map(_Between.of, mesh.shape, coarse.shape)]
+            z, y, x = map(_Between.of, mesh.shape, coarse.shape)
+            self._between = z, y, x
             self._coarse_vectors = coarse.vector(), coarse.vector(), coarse.vector()
 
     def cycle(self, load: FloatArray, faces: Faces, out: FloatArray, work: FloatArray) -> None:

@@ -23,7 +23,8 @@ def skeleton(solid: BoolArray, periodic: bool) -> tuple[BoolArray, tuple[bool, .
     else:
         crosses = np.transpose([spanning_clusters(labels, count, a) for a in range(solid.ndim)])
     inside = tuple(slice(side) for side in solid.shape)
-    return crosses.any(axis=1)[labels[inside]], tuple(crosses.any(axis=0).tolist())
+    kept = np.count_nonzero(crosses, axis=1) > 0
+    return kept[labels[inside]], tuple(bool(along.any()) for along in crosses.T)
 
 
 def _winding(labels: IntArray, count: int) -> BoolArray:
