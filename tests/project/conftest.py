@@ -22,7 +22,9 @@ def whole_project():
     pixels = ((np.sin(rows / 2) + np.cos(columns / 3) + 2) * 100).astype(np.uint16) // 50
     r = np.arange(4.0)
     s2 = 0.0625 + 0.1875 / 2**r
-    settings = Settings(shape=(6, 7, 8), seed=2**62 + 1, threshold=1e-7, match_lineal_path=True)
+    settings = Settings(
+        shape=(6, 7, 8), seed=2**62 + 1, threshold=1e-7, match_lineal_path=True, patterns=False
+    )
     result = Reconstruction(
         volume=np.arange(336).reshape(6, 7, 8) % 4 == 0,
         energy=2.5e-4,

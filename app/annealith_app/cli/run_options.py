@@ -47,6 +47,7 @@ def add_run_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("annealing").add_argument
     add("--method", **values.one_of(Method), help="the annealer (default: fast)")
     add("--start", **values.one_of(StartFamily), help="the first structure (default: automatic)")
+    add("--patterns", action=switch, help="match the images' small patterns too (default: yes)")
     add("--match-lineal-path", action=switch, help="also match the images' lineal path")
     add("--match-clusters", action=switch, help="also match the images' cluster function")
     add("--max-seconds", type=number, metavar="S", help="stop after this long")
@@ -147,6 +148,7 @@ def _settings(project: Project, arguments: argparse.Namespace) -> Settings:
         threshold=arguments.energy_threshold,
         max_seconds=arguments.max_seconds,
         start=arguments.start,
+        patterns=arguments.patterns,
         match_lineal_path=arguments.match_lineal_path,
         match_clusters=arguments.match_clusters,
         lattice=arguments.lattice,

@@ -17,7 +17,10 @@ _WITH_VALUES = (
     *("moves-per-stage", "max-stages", "surface", "surface-stage"),
     *("phase", "grey-threshold", "label", "denoise", "downsample"),
 )
-_SWITCHES = ("match-lineal-path", "match-clusters", "diagonals", "flatten", "auto-exclude")
+_SWITCHES = (
+    *("patterns", "match-lineal-path", "match-clusters"),
+    *("diagonals", "flatten", "auto-exclude"),
+)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -48,6 +48,9 @@ class Settings:
         The triangular one needs a 2D shape and one of the paper's methods.
     classic : ClassicSettings
         The schedule of the paper's methods.
+    patterns : bool
+        Whether the fast method matches the images' small patterns as well as S2, if the target was
+        measured from images. That stage runs until it levels off, whatever the threshold.
 
     Raises
     ------
@@ -70,10 +73,11 @@ class Settings:
     match_clusters: bool = False
     lattice: Lattice = Lattice.SQUARE
     classic: ClassicSettings = field(default_factory=ClassicSettings)
+    patterns: bool = True
 
     @property
     def has_extra_terms(self) -> bool:
-        """Whether anything but S2 is matched."""
+        """Whether the lineal path or the cluster function is matched."""
         return self.match_lineal_path or self.match_clusters
 
     def __post_init__(self) -> None:

@@ -7,7 +7,7 @@ from enum import StrEnum
 from itertools import count, zip_longest
 from typing import Any
 
-from annealith.annealing.settings import Settings
+from annealith.annealing.settings import Method, Settings
 from annealith.image.micrograph import Micrograph
 from annealith.image.settings import SegmentationSettings
 from annealith.project.specimen import Specimen, unused_name
@@ -142,6 +142,12 @@ class Project:
     def has_stack(self) -> bool:
         """Whether one of the images is a volume, which is a specimen without any run."""
         return any(each.pixels.ndim == 3 for each in self.micrographs)
+
+    @property
+    def can_match_patterns(self) -> bool:
+        """Whether ``settings.patterns`` has an effect: the fast method, on a target from images."""
+        other = {Source.TABLE: self.table, Source.MODEL: self.model}.get(self.source)
+        return bool(self.micrographs) and other is None and self.settings.method == Method.FAST
 
     @property
     def first_plane(self) -> Plane:

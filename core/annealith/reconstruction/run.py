@@ -82,7 +82,8 @@ def anneal(
     settings : Settings
         The box, seed and method.
     sections : sequence of Microstructure, Segmentation or array of bool
-        The images behind the target: they choose the start and set the extra terms.
+        The images behind the target: they choose the start, and give the patterns and the extra
+        terms.
     initial : array of bool, optional
         A volume to continue from, with the box's shape and the target's volume fraction. It is
         copied.
@@ -134,6 +135,7 @@ def anneal(
                 if isinstance(progress, Frame):
                     history.append((clock.seconds, progress.energy))
                     done = _share_done(history[0][1], progress.energy, floor, settings.threshold)
+                    done = done if progress.done is None else progress.done
                     progress = frame = replace(progress, seconds=clock.seconds, done=done)
                 with clock:
                     yield progress
@@ -171,6 +173,14 @@ def anneal(
     )
 
 
+def matches_patterns(
+    target: Target, settings: Settings, sections: Sequence[Microstructure]
+) -> bool:
+    """Whether a run anneals on patterns: only the fast method does, on what images gave."""
+    is_wanted = settings.patterns and settings.method == Method.FAST
+    return is_wanted and target.measured and len(sections) > 0
+
+
 def check_memory(target: Target, settings: Settings) -> None:
     """Raise InputError if the run would not fit in the free memory."""
     what = f"A {shape_text(settings.shape)} volume"
@@ -197,11 +207,13 @@ def lowest_energy(target: Target, settings: Settings) -> float:
 
 def warm_up() -> None:
     """Compile the default annealer's kernels, or load them from the cache."""
+    from annealith.annealing.patterns import warming
     from annealith.generators import selection
 
     unreachable = Target(0.3, lambda r: np.exp(-r / 2))
     finish(anneal(unreachable, Settings(shape=(16, 16), seed=0, threshold=0)))
     selection.warm_up()
+    warming.warm_up()
 
 
 @dataclass
@@ -245,6 +257,10 @@ def _check(
             f"{target.volume_fraction:.3g}."
         )
     target.check_dimensions(len(settings.shape))
+    if matches_patterns(target, settings, sections):
+        from annealith.annealing.patterns.engine import pattern_memory
+
+        require_memory(pattern_memory(settings.shape, 2), f"A {box} volume")
     if settings.has_extra_terms:
         from annealith.annealing.terms.refine import check_terms
 
@@ -278,7 +294,7 @@ def _stages(
         engine = anneal_classic(target, settings, rng, initial=initial)
     elif initial is not None:
         volume = np.array(initial, bool, order="C")
-        engine = anneal_fast(volume, target, settings.threshold, rng, thorough=True)
+        engine = _fast_engine(volume, target, settings, sections, rng, thorough=True)
     else:
         start = yield from make_start(
             target, settings.shape, rng, family=settings.start, sections=sections, fits=fits
@@ -287,7 +303,7 @@ def _stages(
         account.start, account.start_note = start.family, start.note
         # What is left of a measured target after the descent is its sampling noise.
         thorough = not target.measured
-        engine = anneal_fast(start.volume, target, settings.threshold, rng, thorough=thorough)
+        engine = _fast_engine(start.volume, target, settings, sections, rng, thorough=thorough)
     if not settings.has_extra_terms:
         return (yield from engine)
 
@@ -299,6 +315,29 @@ def _stages(
                 volume = progress.volume
             yield progress
     return (yield from refine(volume, target, settings, sections, rng))
+
+
+def _fast_engine(
+    volume: BoolArray,
+    target: Target,
+    settings: Settings,
+    sections: Sequence[Microstructure],
+    rng: np.random.Generator,
+    *,
+    thorough: bool,
+) -> Engine:
+    """Anneal on patterns and S2 where there are patterns to match, and otherwise on S2 alone."""
+    if matches_patterns(target, settings, sections):
+        from annealith.annealing.patterns.engine import anneal_patterns
+        from annealith.annealing.patterns.histograms import PatternEvidence
+        from annealith.annealing.patterns.s2_targets import S2Targets
+
+        evidence = PatternEvidence(sections, S2Targets.of_two_phases(target), volume.ndim)
+        if evidence.suits(volume.shape):
+            labels, threshold = volume.view(np.uint8), settings.threshold
+            engine = anneal_patterns(labels, evidence, rng, threshold=threshold, thorough=thorough)
+            return (yield from engine)
+    return (yield from anneal_fast(volume, target, settings.threshold, rng, thorough=thorough))
 
 
 def _recounted(volume: BoolArray, target: Target, settings: Settings) -> Frame:

@@ -25,6 +25,11 @@ def vector_kernel(function: F) -> F:
     return _compiled(function, fastmath={"reassoc", "contract", "nsz"})
 
 
+def inline_kernel(function: F) -> F:
+    """Compile a step of another kernel's inner loop, where a call would cost more than the step."""
+    return _compiled(function, forceinline=True)
+
+
 class KernelCounts(NamedTuple):
     compiled: int
     loaded: int

@@ -137,6 +137,18 @@ def test_the_extra_terms_need_an_image_and_the_square_lattice(qtbot, document, e
     assert not document.project.settings.match_clusters and not expert.clusters.isEnabled()
 
 
+def test_patterns_need_an_image_and_the_fast_method(qtbot, document, expert, settle):
+    assert not expert.patterns.isEnabled()
+    image = np.kron(np.random.default_rng(0).random((16, 16)) < 0.4, np.ones((4, 4), bool))
+    document.load(from_micrographs([micrograph_from_array(image, "blocks")]))
+    settle()
+    assert expert.patterns.isChecked()
+    tick(qtbot, expert.patterns)
+    assert not document.project.settings.patterns
+    document.edit_settings(method=Method.LATTICE_POINT)
+    assert not expert.patterns.isEnabled()
+
+
 def test_it_fits_the_column_and_explains_every_field(expert):
     assert expert.minimumSizeHint().width() <= 290
     for kind in (QComboBox, QLineEdit, QAbstractButton):

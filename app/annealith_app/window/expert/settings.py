@@ -46,6 +46,11 @@ class ExpertSettings(QWidget):
         self.diagonals = _tick(
             "Sample diagonals too", "Orthogonal method: also match S2 along the diagonals."
         )
+        self.patterns = _tick(
+            "Patterns",
+            "Match how often each small pattern occurs in the images, at four scales, so that the "
+            "result looks like them. Needs the fast method and a target measured from images.",
+        )
         self.lineal_path = _tick(
             "Lineal path",
             "After S2, also match how long a straight line stays within each phase. "
@@ -72,6 +77,7 @@ class ExpertSettings(QWidget):
         )
         annealer.add(self.diagonals)
         terms = Section("Also match")
+        terms.add(self.patterns)
         terms.add(self.lineal_path)
         terms.add(self.clusters)
         layout = QVBoxLayout(self)
@@ -84,6 +90,7 @@ class ExpertSettings(QWidget):
         self.start.edited.connect(self._take_start)
         self.lattice.edited.connect(self._take_lattice)
         self.diagonals.clicked.connect(self._take_diagonals)
+        self.patterns.clicked.connect(self._take_patterns)
         self.lineal_path.clicked.connect(self._take_terms)
         self.clusters.clicked.connect(self._take_terms)
         self.reset.clicked.connect(self._restore_defaults)
@@ -100,6 +107,8 @@ class ExpertSettings(QWidget):
         self.lattice.setEnabled(not fast and len(settings.shape) == 2)
         self.diagonals.setChecked(settings.classic.diagonals)
         self.diagonals.setEnabled(settings.method == Method.ORTHOGONAL)
+        self.patterns.setChecked(settings.patterns)
+        self.patterns.setEnabled(project.can_match_patterns)
         measurable = bool(project.micrographs) and settings.lattice == Lattice.SQUARE
         for tick, on in (
             (self.lineal_path, settings.match_lineal_path),
@@ -128,6 +137,9 @@ class ExpertSettings(QWidget):
 
     def _take_diagonals(self) -> None:
         edit_classic(self._document, diagonals=self.diagonals.isChecked())
+
+    def _take_patterns(self) -> None:
+        self._document.edit_settings(patterns=self.patterns.isChecked())
 
     def _take_terms(self) -> None:
         self._document.edit_settings(

@@ -49,19 +49,24 @@ class Response:
     def covariance(self, state: State, rng: np.random.Generator) -> FloatArray:
         bins = self._bins
         if bins.isotropic:
-            power = np.bincount(self._rings, state.power().ravel()) / float(bins.volume_size) ** 2
-            covariance = (self._transforms * power) @ self._transforms.T
-        else:
-            sites, _ = sample_surface(state.voxels, rng)
-            affordable = int(_SAMPLED_VOXELS / bins.sizes.sum())
-            fewest, most = (each * bins.count for each in _SITES_PER_BIN)
-            count = int(np.clip(affordable, fewest, most))
-            sites = np.sort(rng.permutation(sites)[:count])
-            around = phase_around(state.voxels, sites, bins)[:, :-1]
-            around[:, 0] = state.voxels.reshape(-1)[sites]
-            covariance = np.cov(around * bins.pair_step, rowvar=False)
-        # Lattice shells are rougher than spheres; this also keeps the matrix invertible.
-        return covariance + np.diag(_WHITE_NOISE * bins.pair_step**2 * bins.sizes)
+            return self.of_shells(state.power())
+        sites, _ = sample_surface(state.voxels, rng)
+        affordable = int(_SAMPLED_VOXELS / bins.sizes.sum())
+        fewest, most = (each * bins.count for each in _SITES_PER_BIN)
+        count = int(np.clip(affordable, fewest, most))
+        sites = np.sort(rng.permutation(sites)[:count])
+        around = phase_around(state.voxels, sites, bins)[:, :-1]
+        around[:, 0] = state.voxels.reshape(-1)[sites]
+        return self._roughened(np.cov(around * bins.pair_step, rowvar=False))
+
+    def of_shells(self, power: FloatArray) -> FloatArray:
+        """The covariance of whole shells, from a folded power spectrum."""
+        rings = np.bincount(self._rings, power.ravel()) / float(self._bins.volume_size) ** 2
+        return self._roughened((self._transforms * rings) @ self._transforms.T)
+
+    def _roughened(self, covariance: FloatArray) -> FloatArray:
+        """Lattice shells are rougher than spheres; this also keeps the matrix invertible."""
+        return covariance + np.diag(_WHITE_NOISE * self._bins.pair_step**2 * self._bins.sizes)
 
 
 def _transforms(bins: FastBins, waves: FloatArray) -> FloatArray:

@@ -34,6 +34,8 @@ def member_key(project: Project, image_keys: Sequence[str], request: PropertyReq
     """A digest of a project's inputs, with the keys of its images, and of what is to be solved."""
     packer = Packer()
     bare = replace(project, fit=None, keep_seed=False, specimens=())
+    if not project.can_match_patterns:
+        bare = replace(bare, settings=replace(project.settings, patterns=False))
     inputs = _essence(packer.inputs(replace(bare, name="", micrographs=())), InputsV2)
     parts = [
         inputs | {"results": [], "properties": []},

@@ -45,7 +45,7 @@ class SegmentationV2(SegmentationV1):
 
 
 class SettingsV2(SettingsV1):
-    pass
+    patterns: bool = False
 
 
 class PropertyRequestV2(PropertyRequestV1):

@@ -1,0 +1,148 @@
+"""The pattern stage of a run: its schedule, and the frames that it reports."""
+
+import math
+from collections.abc import Collection
+
+import numpy as np
+
+from annealith.annealing.patterns.bit_planes import bit_planes_bytes
+from annealith.annealing.patterns.histograms import PatternEvidence
+from annealith.annealing.patterns.s2_constraint import S2Constraint, s2_constraint_bytes
+from annealith.annealing.patterns.stencils import as_box
+from annealith.annealing.patterns.sweeper import Pull, Sweeper
+from annealith.annealing.progress import Engine, Frame, StopReason
+from annealith.support.arrays import Array, LabelArray, Shape
+from annealith.support.jobs import Job, Progress
+
+STAGE = "Matching the patterns"
+CLOSING_STAGE = "Restoring S2"
+
+_FEWEST_ROUNDS, _MOST_ROUNDS = 4, 10
+_PATTERN_GAIN = 0.002  # a round that takes less off the misfit is the last
+# By dimensions. An outline has fewer ways round an obstacle than a surface, and needs more heat.
+_TEMPERATURES = {2: (0.4, 0.02), 3: (0.1, 0.02)}  # at first, and after the fewest rounds
+_SWEEPS_A_ROUND = {2: (16, 100), 3: (3, 12)}  # in a large box and in a small one
+_SITES_A_ROUND = 3 << 20  # times sweeps, which a box may always spend
+
+# The most that a typical move gains from S2. More lets a target that no volume has spoil the
+# patterns; less leaves a start's long-range error.
+_PULL = 0.5
+_CLOSING_PULL = 5.0
+_CLOSING_TOLL = 0.6  # on every move, which stills the thermal noise in S2
+_CLOSINGS = (2, 40)  # in a large box and in a small one
+_SITES_FOR_CLOSING = 8 << 20
+_PATIENCE, _CLOSING_RATIO = 3, 0.9  # closing ends if so many steps leave this share of the energy
+_CLOSE = 4e-4  # the root mean square error of f below which S2 is left alone
+
+
+def pattern_memory(shape: Shape, phases: int) -> int:
+    """Bytes at the peak of ``anneal_patterns``, with the volume itself."""
+    size, box = math.prod(shape), as_box(shape)
+    return 5 * size + bit_planes_bytes(box, phases) + s2_constraint_bytes(size, phases)
+
+
+def anneal_patterns(
+    labels: LabelArray,
+    evidence: PatternEvidence,
+    rng: np.random.Generator,
+    *,
+    apart: Collection[int] = (),
+    threshold: float = 0.0,
+    thorough: bool = False,
+) -> Engine:
+    """Move the surfaces of ``labels`` until its patterns and its S2 are those of the evidence.
+
+    ``labels`` is 2D or 3D with two to five phases, and changes only when a Frame is yielded, which
+    has the exact fractions. Of more than two phases, a Frame holds the labels, and the S2 of each
+    set of labels in turn. Pieces of a label in ``apart`` never fuse; in 3D no other label is cut.
+    Last, S2 is brought as close as is useful, or if ``thorough`` as close as it will go, but not
+    beyond the energy ``threshold``.
+    """
+    yield Progress(STAGE)
+    annealer = _PatternAnnealer(labels, evidence, rng, apart)
+    yield Progress(STAGE)
+    annealer.recount()
+    yield annealer.frame(STAGE, 0.0)
+    yield from annealer.match()
+    energy = yield from annealer.close(threshold if thorough else max(threshold, annealer.enough))
+    return StopReason.THRESHOLD if energy <= threshold else StopReason.PLATEAU
+
+
+class _PatternAnnealer:
+    """Works on a copy, so that a run which is stopped between two frames keeps the first."""
+
+    def __init__(
+        self,
+        labels: LabelArray,
+        evidence: PatternEvidence,
+        rng: np.random.Generator,
+        apart: Collection[int],
+    ) -> None:
+        wanted = evidence.targets.site_counts(labels.size)
+        self._shown: Array = labels.view(bool) if len(wanted) == 2 else labels
+        self._labels, self._fractions = labels.copy(), wanted / labels.size
+        self._hot, self._cold = _TEMPERATURES[labels.ndim]
+        # In a plane, one phase cannot join up without cutting another.
+        joined = set(range(len(wanted))) - set(apart) if labels.ndim == 3 else set()
+        goal = evidence.goal()
+        self._sweeper = Sweeper(self._labels, goal, wanted, rng, joined=joined, apart=apart)
+        self._s2 = S2Constraint(evidence.targets, labels.shape, tilted=goal.tilted)
+        self.enough = self._s2.goals.shape[1] * float(np.sum((_CLOSE * self._s2.variances) ** 2))
+
+    def recount(self) -> float:
+        """Make the fractions exact, and return the energy."""
+        self._sweeper.balance(self._cold)
+        self._s2.recount(self._labels, self._fractions)
+        return self._s2.energy
+
+    def frame(self, stage: str, done: float) -> Frame:
+        """Show the state of the last recount."""
+        s2 = self._s2
+        self._shown.view(np.uint8)[...] = self._labels
+        return Frame(
+            stage,
+            done,
+            volume=self._shown,
+            energy=s2.energy,
+            r=np.tile(s2.shells.distances, len(s2.goals)),
+            s2=s2.s2.ravel(),
+            target_s2=s2.goals.ravel(),
+        )
+
+    def match(self) -> Job[None]:
+        """Rounds of sweeps, each with a fresh pull on S2, until the patterns level off."""
+        size, dimensions = self._labels.size, self._labels.ndim
+        sweeps = int(np.clip(_SITES_A_ROUND // size, *_SWEEPS_A_ROUND[dimensions]))
+        cooling = iter(np.geomspace(self._hot, self._cold, _FEWEST_ROUNDS * sweeps).tolist())
+        for number in range(1, _MOST_ROUNDS + 1):
+            misfit = self._sweeper.misfit
+            temperatures = [next(cooling, self._cold) for _ in range(sweeps)]
+            yield from self._round(STAGE, temperatures, _PULL, 0.0)
+            self.recount()
+            yield self.frame(STAGE, 1 - (1 - 1 / _FEWEST_ROUNDS) ** number)
+            if number >= _FEWEST_ROUNDS and self._sweeper.misfit > misfit - _PATTERN_GAIN:
+                return
+
+    def close(self, wanted: float) -> Job[float]:
+        """Lower the energy with only the moves that gain much. Returns the lowest that it had."""
+        lowest, wanted = [self._s2.energy], max(wanted, self._s2.leeway)
+        for _ in range(int(np.clip(_SITES_FOR_CLOSING // self._labels.size, *_CLOSINGS))):
+            stalled = (
+                len(lowest) > _PATIENCE and lowest[-1] > _CLOSING_RATIO * lowest[-1 - _PATIENCE]
+            )
+            if stalled or lowest[-1] <= wanted:
+                break
+            yield from self._round(CLOSING_STAGE, [self._cold], _CLOSING_PULL, _CLOSING_TOLL)
+            if self.recount() < lowest[-1]:
+                yield self.frame(CLOSING_STAGE, 0.95)
+            lowest.append(min(self._s2.energy, lowest[-1]))
+        return lowest[-1]
+
+    def _round(self, stage: str, temperatures: list[float], limit: float, toll: float) -> Job[None]:
+        yield Progress(stage)
+        distance = self._s2.aim()
+        for index, temperature in enumerate(temperatures):
+            pull = Pull(self._s2.fields, distance / (len(temperatures) - index), limit)
+            for _ in self._sweeper.sweep(temperature, pull, toll):
+                yield Progress(stage)
+            distance -= self._sweeper.travelled

@@ -1,0 +1,223 @@
+"""The pattern histograms that a volume should have, from its sections."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from annealith.annealing.patterns.raking import rake
+from annealith.annealing.patterns.s2_targets import S2Targets
+from annealith.annealing.patterns.stencils import (
+    PLANES,
+    UNOBSERVED,
+    Stencil,
+    as_box,
+    count_in_image,
+    stencils_for,
+)
+from annealith.structure.microstructure import Microstructure
+from annealith.structure.planes import Plane, are_perpendicular
+from annealith.structure.slicing import slice_normals, slices_of
+from annealith.support.arrays import FloatArray, IntArray, LabelArray, Shape
+from annealith.support.threads import parallel_map, spans
+
+_BANDS = 8  # parts of the evidence, whose spread gives its sampling noise
+_MOST_SITES = 1 << 21  # counted across one axis of a stack
+_MOST_SLICES = 48
+_FEWEST_PATTERNS = 64  # at a stride of 1; coarser windows overlap more, and need more
+_SIGNIFICANT = 2.0  # times its sampling noise, below which a difference between planes is dropped
+_CERTAIN = 0.95  # of a difference, above which it is kept whole
+
+AxisPair = tuple[int, int]
+
+
+class Histogram(NamedTuple):
+    """The share of each code, and how many patterns were counted to find them."""
+
+    shares: FloatArray
+    counted: float
+
+
+@dataclass(frozen=True, eq=False)
+class PatternGoal:
+    """A histogram for each stencil and each plane that the evidence speaks of.
+
+    Planes are numbered as ``PLANES``. ``tilted`` says that some differ from their mirror images.
+    """
+
+    phases: int
+    histograms: Mapping[tuple[Stencil, int], Histogram]
+    tilted: bool
+
+    def terms(self, box: Shape) -> list[tuple[Stencil, int]]:
+        """The stencils and planes for which a periodic 3D box has room."""
+        return [key for key in self.histograms if key[0].fits(box, PLANES[key[1]])]
+
+
+class _View(NamedTuple):
+    """An image, with the axes of the box along which its rows and columns count, if any do."""
+
+    labels: LabelArray
+    axes: AxisPair | None
+
+
+class PatternEvidence:
+    """Sections or stacks, laid in the planes of a 2D or 3D box."""
+
+    def __init__(
+        self, sections: Sequence[Microstructure], targets: S2Targets, dimensions: int
+    ) -> None:
+        self.targets = targets
+        self._dimensions = dimensions
+        self._views = list(_views(sections, dimensions, pooled=not targets.axis_lengths))
+        self._goals: dict[int, PatternGoal] = {}
+
+    @property
+    def widest_pitch(self) -> float:
+        """The pitch up to which the images hold enough of the finest windows."""
+        return max(min(view.labels.shape) for view in self._views) / 8
+
+    def goal(self, pitch: int = 1) -> PatternGoal:
+        """The histograms for a box whose sites are ``pitch`` pixels apart."""
+        if pitch not in self._goals:
+            self._goals[pitch] = self._measure(pitch)
+        return self._goals[pitch]
+
+    def suits(self, shape: Shape) -> bool:
+        """Whether the images and a box of this shape are both large enough for some pattern."""
+        return bool(self.goal().terms(as_box(shape)))
+
+    def _measure(self, pitch: int) -> PatternGoal:
+        stencils = stencils_for(self.targets.phases)
+        counts = parallel_map(lambda stencil: self._count(stencil, pitch), stencils)
+        histograms: dict[tuple[Stencil, int], Histogram] = {}
+        tilted = False
+        for stencil, by_plane in zip(stencils, counts, strict=True):
+            fewest = _FEWEST_PATTERNS * stencil.stride * pitch
+            if sum(bands.sum() for bands in by_plane.values()) < fewest:
+                continue
+            pooled = _pooled(stencil, np.concatenate(list(by_plane.values())))
+            found = dict.fromkeys(self._planes, pooled)
+            if self.targets.axis_lengths:
+                seen = {plane: bands for plane, bands in by_plane.items() if bands.sum() >= fewest}
+                own = {plane: _shrunk(stencil, bands, pooled) for plane, bands in seen.items()}
+                tilted |= any(tilt > 0.5 for _, tilt in own.values())
+                shares = {plane: histogram for plane, (histogram, _) in own.items()}
+                found = self._by_likeness(stencil, shares) or found
+            raked: dict[int, Histogram] = {}
+            for plane, (shares_of_codes, counted) in found.items():
+                if raked and not self.targets.axis_lengths:
+                    raked[plane] = next(iter(raked.values()))
+                    continue
+                axes = PLANES[plane] if self._dimensions == 3 else (0, 1)
+                fitted = rake(shares_of_codes, stencil, self.targets, axes, pitch)
+                raked[plane] = Histogram(fitted, counted)
+            histograms |= {(stencil, plane): each for plane, each in raked.items()}
+        return PatternGoal(self.targets.phases, histograms, tilted)
+
+    @property
+    def _planes(self) -> tuple[int, ...]:
+        return (0, 1, 2) if self._dimensions == 3 else (1,)
+
+    def _count(self, stencil: Stencil, pitch: int) -> dict[AxisPair | None, IntArray]:
+        """Counts by (band, code) for each plane, with its lower axis down the rows."""
+        found: dict[AxisPair | None, list[IntArray]] = {}
+        for labels, axes in self._views:
+            alike = sum(view.axes == axes for view in self._views)
+            counts = count_in_image(
+                stencil.digits(labels),
+                stencil,
+                spacing=stencil.stride * pitch,
+                bands=math.ceil(_BANDS / alike),
+            )
+            if axes is not None and axes[0] > axes[1]:
+                axes, counts = (axes[1], axes[0]), counts[:, stencil.transposed]
+            found.setdefault(axes, []).append(counts)
+        return {axes: _merged(np.concatenate(counts)) for axes, counts in found.items()}
+
+    def _by_likeness(
+        self, stencil: Stencil, seen: Mapping[AxisPair | None, Histogram]
+    ) -> dict[int, Histogram]:
+        """Each plane's own histogram, or else that of a plane whose axes are like its own."""
+        found = {plane: seen[PLANES[plane]] for plane in self._planes if PLANES[plane] in seen}
+        if self._dimensions == 2:
+            return found
+        lengths = self.targets.axis_lengths
+        for plane, (down, across) in enumerate(PLANES):
+            for axes, histogram in seen.items():
+                known = None if axes is None else (lengths[axes[0]], lengths[axes[1]])
+                if known == (lengths[down], lengths[across]):
+                    found.setdefault(plane, histogram)
+                elif known == (lengths[across], lengths[down]):
+                    turned = histogram.shares[stencil.transposed]
+                    found.setdefault(plane, histogram._replace(shares=turned))
+        return found
+
+
+def _views(sections: Sequence[Microstructure], dimensions: int, *, pooled: bool) -> Iterator[_View]:
+    images: list[Microstructure] = []
+    for section in sections:
+        # A thin stack's slivers are all that shows its third direction.
+        normals = slice_normals(section.shape) if pooled and section.ndim == 3 else (0, 1, 2)
+        for normal in normals if section.ndim == 3 else (0,):
+            area = section.labels.size // section.shape[normal]
+            most = int(np.clip(_MOST_SITES // area, _BANDS, _MOST_SLICES))
+            images += slices_of(section, most=most, normals=[normal])
+    planes = [image.plane or Plane.XY for image in images]
+    into_box = {0: 0, 1: 1, 2: 2}
+    if dimensions == 2:
+        # The xy plane of a material that is known in 3D, and otherwise that of the first section.
+        flat = Plane.XY if are_perpendicular(planes) else planes[0]
+        into_box = dict(zip(flat.axes, PLANES[1], strict=True))
+    for image, plane in zip(images, planes, strict=True):
+        labels = np.array(image.labels, order="C")
+        if image.mask is not None:
+            labels[~image.mask] = UNOBSERVED
+        down, across = plane.axes
+        in_box = down in into_box and across in into_box
+        yield _View(labels, (into_box[down], into_box[across]) if in_box else None)
+
+
+def _merged(bands: IntArray) -> IntArray:
+    """Neighbouring slices of a stack are alike, and would hide the noise if they stayed apart."""
+    return np.add.reduceat(bands, [start for start, _ in spans(len(bands), _BANDS)])
+
+
+def _pooled(stencil: Stencil, bands: IntArray) -> Histogram:
+    """All planes together, under the eight symmetries of the square."""
+    counts = bands.sum(axis=0).astype(float)
+    counted = counts.sum()
+    for symmetry in (stencil.turned, stencil.mirrored, stencil.transposed):
+        counts = counts + counts[symmetry]
+    return Histogram(counts / counts.sum(), counted)
+
+
+def _shrunk(stencil: Stencil, bands: IntArray, pooled: Histogram) -> tuple[Histogram, float]:
+    """One plane's histogram, drawn to the pooled one as far as noise explains the difference.
+
+    The part that a mirror keeps and the part that it reverses, the tilt, are judged apart.
+    Also returns how much of the tilt is kept.
+    """
+    sizes = bands.sum(axis=1)
+    shares = bands[sizes > 0] / sizes[sizes > 0, None]
+    weights = sizes[sizes > 0] / sizes.sum()
+    shares = (shares + shares[:, stencil.turned]) / 2
+    upright = (shares + shares[:, stencil.mirrored]) / 2
+    metric = 1 / (pooled.shares + 1 / pooled.counted)
+
+    def trust(differences: FloatArray) -> float:
+        mean = weights @ differences
+        signal = metric @ mean**2
+        spread = weights**2 @ ((differences - mean) ** 2 @ metric)
+        if signal == 0 or len(weights) < 2:
+            return 0.0
+        kept = 1 - (_SIGNIFICANT * spread / (1 - weights @ weights) / signal) ** 2
+        return 1.0 if kept > _CERTAIN else max(float(kept), 0.0)
+
+    stretch, tilt = trust(upright - pooled.shares), trust(shares - upright)
+    found = pooled.shares + stretch * (weights @ upright - pooled.shares)
+    found = np.maximum(found + tilt * (weights @ (shares - upright)), 0)
+    counted = pooled.counted + stretch * (sizes.sum() - pooled.counted)
+    return Histogram(found / found.sum(), counted), tilt

@@ -1,0 +1,73 @@
+"""Reweighting a histogram so that it agrees with the fractions and the S2 that are asked for.
+
+Each stride sees a different part of an image, each plane different images, and the user may ask
+for another fraction. No volume has such histograms all at once. The nearest histogram, in relative
+entropy, with given means of some features is ``shares * exp(features @ multipliers)``.
+"""
+
+import numpy as np
+
+from annealith.annealing.patterns.s2_targets import S2Targets
+from annealith.annealing.patterns.stencils import Stencil
+from annealith.support.arrays import FloatArray
+
+_STEPS = 30
+_SOFTNESS = 1e-4  # of a feature's variance: keeps the weights finite if a mean cannot be had
+_LARGEST_STEP = 1.0  # in the logarithm of any weight
+
+
+def rake(
+    shares: FloatArray, stencil: Stencil, targets: S2Targets, axes: tuple[int, int], pitch: int
+) -> FloatArray:
+    """``shares`` with the targets' fractions, and their S2 along the rows and the columns.
+
+    ``axes`` are the targets' axes down and across the pattern; a site is ``pitch`` pixels wide.
+    Diagonals stay free, since a target knows nothing of a tilt.
+    """
+    seen = np.flatnonzero(shares)
+    features = _features(stencil, targets, axes, pitch)[seen]
+    prior = shares[seen]
+    ridge = _SOFTNESS * (prior @ features**2) + 1e-12
+    multipliers, weights = np.zeros(features.shape[1]), prior
+    for _ in range(_STEPS):
+        means = weights @ features
+        covariance = (features.T * weights) @ features - np.outer(means, means)
+        step = np.linalg.solve(covariance + np.diag(ridge), means + ridge * multipliers)
+        largest = np.abs(features @ step).max()
+        multipliers -= step / max(1, largest / _LARGEST_STEP)
+        weights = prior * np.exp(features @ multipliers)
+        weights /= weights.sum()
+        if largest < 1e-4:
+            break
+    raked = np.zeros(len(shares))
+    raked[seen] = weights
+    return raked
+
+
+def _features(
+    stencil: Stencil, targets: S2Targets, axes: tuple[int, int], pitch: int
+) -> FloatArray:
+    """By (code, feature): what the code adds to each quantity, less the wanted mean."""
+    features = []
+    for labels, target in targets.by_labels.items():
+        if stencil.phase is None:
+            inside = np.isin(stencil.patterns, labels)
+        elif labels == (stencil.phase,):
+            inside = stencil.patterns == 1
+        else:
+            continue
+        fraction = target.volume_fraction
+        # Sites that a half turn exchanges share a feature.
+        sites = (inside.astype(float) + inside[:, ::-1, ::-1]).reshape(len(inside), -1) / 2
+        features += list(sites.T[: (stencil.side**2 + 1) // 2] - fraction)
+        for axis, lines in zip(axes, (inside, inside.transpose(0, 2, 1)), strict=True):
+            for lag in range(1, stencil.side):
+                distance = lag * stencil.stride * pitch
+                if distance <= (target.reach or distance):
+                    differing = (lines[:, lag:] != lines[:, :-lag]).mean(axis=(1, 2))
+                    along = target.f if target.axes is None else target.axes[axis]
+                    unlike = (
+                        2 * fraction * (1 - fraction) * (1 - along(np.array([float(distance)])))
+                    )
+                    features.append(differing - unlike)
+    return np.transpose(features)
