@@ -19,7 +19,7 @@ Colour = int | str
 """An index into the theme's series, or the name of one of its colours, such as ``"muted"``."""
 
 
-class Stroke(Enum):
+class LineStyle(Enum):
     SOLID = auto()
     DASHED = auto()
     DOTTED = auto()
@@ -78,14 +78,19 @@ class Plot(pg.PlotWidget):
         self._restyle()
 
     def curve(
-        self, name: str = "", colour: Colour = 0, stroke: Stroke = Stroke.SOLID, *, width: float = 2
+        self,
+        name: str = "",
+        colour: Colour = 0,
+        stroke: LineStyle = LineStyle.SOLID,
+        *,
+        width: float = 2,
     ) -> pg.PlotDataItem:
         """Add an empty curve, in the legend if it has a name. Fill it with ``setData(x, y)``."""
         item = pg.PlotDataItem(name=html.escape(name) or None)
 
         def paint(colours: Colours) -> None:
             shade = _resolve(colour, colours)
-            if stroke == Stroke.POINTS:
+            if stroke == LineStyle.POINTS:
                 item.setPen(None)
                 item.setSymbol("o")
                 item.setSymbolSize(3 * width)
@@ -109,7 +114,7 @@ class Plot(pg.PlotWidget):
         line.hide()
 
         def paint(colours: Colours) -> None:
-            line.setPen(_pen(_resolve(colour, colours), Stroke.DASHED, 1))
+            line.setPen(_pen(_resolve(colour, colours), LineStyle.DASHED, 1))
             line.label.setColor(_resolve(colour, colours))
 
         self._adopt(line, paint)
@@ -172,8 +177,8 @@ def _resolve(colour: Colour, colours: Colours) -> QColor:
     return QColor(getattr(colours, colour))
 
 
-def _pen(colour: QColor, stroke: Stroke, width: float) -> Any:
-    styles = {Stroke.DASHED: Qt.PenStyle.DashLine, Stroke.DOTTED: Qt.PenStyle.DotLine}
+def _pen(colour: QColor, stroke: LineStyle, width: float) -> Any:
+    styles = {LineStyle.DASHED: Qt.PenStyle.DashLine, LineStyle.DOTTED: Qt.PenStyle.DotLine}
     # The width of a cosmetic pen counts the screen's own pixels.
     width *= QGuiApplication.primaryScreen().devicePixelRatio()
     return pg.mkPen(colour, width=width, style=styles.get(stroke, Qt.PenStyle.SolidLine))

@@ -9,7 +9,7 @@ from annealith.project.analysis import Analysis
 from annealith.structure.planes import AXIS_NAMES, Symmetry
 from annealith.support.arrays import shape_text
 from annealith.validation.advice import Advice, Concern
-from annealith_app.window.common.plots import Plot, Stroke
+from annealith_app.window.common.plots import LineStyle, Plot
 from annealith_app.window.common.widgets import Label, Level, Notice, Role, button, plain_tooltip
 from annealith_app.window.image.editor import ImageEditor
 
@@ -140,12 +140,12 @@ class Findings(QWidget):
             return
         factor = self.plot.use_distance_axis(analysis.pixel_size_um)
         reach = max(8 * analysis.correlation.correlation_length, 10)
-        curves = [("", analysis.correlation, Stroke.SOLID)]
+        curves = [("", analysis.correlation, LineStyle.SOLID)]
         is_anisotropic = analysis.advice and Concern.ANISOTROPIC in analysis.advice.concerns
         if is_anisotropic or analysis.project.symmetry != Symmetry.ISOTROPIC:
             names = AXIS_NAMES[-len(analysis.axis_curves) :]
             along = zip(names, analysis.axis_curves, strict=False)
-            curves += [(f"along {name}", curve, Stroke.DASHED) for name, curve in along]
+            curves += [(f"along {name}", curve, LineStyle.DASHED) for name, curve in along]
         for colour, (name, curve, stroke) in enumerate(curves):
             near = curve.r <= reach
             self.plot.curve(name, colour, stroke).setData(curve.r[near] * factor, curve.s2[near])

@@ -6,7 +6,7 @@ from PySide6.QtGui import QColor
 
 from annealith.support.arrays import FloatArray
 from annealith.validation.verdicts import Comparison, Curves
-from annealith_app.window.common.plots import Plot, Stroke
+from annealith_app.window.common.plots import LineStyle, Plot
 from annealith_app.window.common.theme import theme
 
 _BAND_OPACITY = 0.22
@@ -32,7 +32,7 @@ class ComparisonPlot(Plot):
         self.set_labels(title=row.name)
         if curves.source is not None:
             self._add_band(x, curves.source, row.tolerance or 0, theme.colours.muted)
-            self.curve("Source ± tolerance", "text", Stroke.DASHED).setData(x, curves.source)
+            self.curve("Source ± tolerance", "text", LineStyle.DASHED).setData(x, curves.source)
         if curves.spread is not None:
             self._add_band(x, curves.result, curves.spread, theme.colours.series[0])
             name = "Reconstructions, mean ± spread"

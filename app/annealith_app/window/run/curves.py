@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from annealith.support.arrays import FloatArray
-from annealith_app.window.common.plots import Plot, Stroke
+from annealith_app.window.common.plots import LineStyle, Plot
 
 
 class EnergyPlot(Plot):
@@ -14,7 +14,7 @@ class EnergyPlot(Plot):
     def __init__(self) -> None:
         super().__init__("Time (s)", "Energy", log_y=True)
         self.energy = self.curve()
-        self._latest = self.curve(stroke=Stroke.POINTS)
+        self._latest = self.curve(stroke=LineStyle.POINTS)
         self.threshold = self.level("threshold", "muted")
         self.floor = self.level("lowest reachable", "good")
         self.setMouseEnabled(x=False, y=False)
@@ -46,7 +46,7 @@ class S2Plot(Plot):
     def __init__(self) -> None:
         super().__init__("Distance r", "S₂(r)")
         self.target = self.curve("Target", 0)
-        self.reached = self.curve("Reconstruction", 1, Stroke.POINTS, width=1.7)
+        self.reached = self.curve("Reconstruction", 1, LineStyle.POINTS, width=1.7)
         self.setMouseEnabled(x=False, y=False)
         self.hideButtons()
         self._drawn: tuple[FloatArray, FloatArray] | None = None

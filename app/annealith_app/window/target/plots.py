@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QVBoxLayout, QWidget
 from annealith.descriptors.binning import bin_of
 from annealith.project.project import Source
 from annealith.support.arrays import FloatArray
-from annealith_app.window.common.plots import Plot, Stroke, length_unit
+from annealith_app.window.common.plots import LineStyle, Plot, length_unit
 from annealith_app.window.common.units import scientific
 from annealith_app.window.target.summary import TargetSummary
 from annealith_app.window.target.term_card import term_colour
@@ -27,7 +27,7 @@ class CurvePlots(QWidget):
         self.difference.setXLink(self.main)
         self.difference.plotItem.hideButtons()
         self.curves: dict[str, pg.PlotDataItem] = {}
-        self.residual = self.difference.curve("", "text", Stroke.POINTS, width=1.3)
+        self.residual = self.difference.curve("", "text", LineStyle.POINTS, width=1.3)
         self.difference.set_level(self.difference.level(), 0)
         self._summary: TargetSummary | None = None
         self._as_s2 = False
@@ -101,16 +101,20 @@ class CurvePlots(QWidget):
         self.main.remove_all()
         curve, self.curves = self.main.curve, {}
         if has_data:
-            self.curves["measured"] = curve("Measured", "text", Stroke.POINTS, width=1.7)
-            self.curves["beyond"] = curve("Beyond the range", "disabled", Stroke.POINTS, width=1.7)
+            self.curves["measured"] = curve("Measured", "text", LineStyle.POINTS, width=1.7)
+            self.curves["beyond"] = curve(
+                "Beyond the range", "disabled", LineStyle.POINTS, width=1.7
+            )
         for index, name in enumerate(summary.directions):
-            self.curves[name] = curve(f"Along {name}", -1 - index, Stroke.DOTTED)
+            self.curves[name] = curve(f"Along {name}", -1 - index, LineStyle.DOTTED)
         if len(summary.terms) > 1:
             for index in range(len(summary.terms)):
                 self.curves[f"term {index}"] = curve("", term_colour(index), width=1)
         if summary.model is not None:
             name = "Model" if is_target else "Model (not the target)"
-            self.curves["model"] = curve(name, 0, Stroke.SOLID if is_target else Stroke.DASHED)
+            self.curves["model"] = curve(
+                name, 0, LineStyle.SOLID if is_target else LineStyle.DASHED
+            )
 
 
 class SpectrumPlot(Plot):
