@@ -53,7 +53,7 @@ def add_segmentation_options(parser: argparse.ArgumentParser) -> None:
         "--pixel-size",
         type=_length,
         metavar="LENGTH",
-        help="in um, or as in 500nm (default: the file's)",
+        help="before downsampling, in um or as in 500nm (default: the file's)",
     )
     add("--scale-bar", type=_length, metavar="LENGTH", help="what the bar on the image stands for")
 

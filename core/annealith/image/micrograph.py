@@ -10,15 +10,30 @@ from annealith.support.errors import InputError
 class Micrograph:
     """Grey values as a viewer shows them: larger is brighter, and row 0 is at the top.
 
-    ``pixels`` is (row, column), or (plane, row, column) for a stack.
-    ``valid`` is False where the file holds no data (transparent or NaN); None if all is data.
-    ``scan_rows`` is the height of the picture above an info bar, if the metadata state it.
-    ``labels`` are the grey values of its phases where those are known apart from the pixels: from
-    the sibling sections of one that shows a single phase, or from a file of saved labels.
-    ``colour`` is 8-bit red, green and blue along a further, last axis; None for a grey image.
-    ``notes`` are sentences for the user about how the file was read. ``scale_notes`` are those
-    of them that no longer hold once another pixel size is given.
-    ``aspect`` is a pixel's side along each axis over its width; empty for squares and cubes.
+    Parameters
+    ----------
+    pixels : array, shape (row, column) or (plane, row, column)
+        An image or a stack, of any real number type.
+    name : str
+        What to call it in messages.
+    pixel_size_um : float, optional
+        The width of a pixel in micrometres.
+    valid : array of bool, optional
+        In the shape of ``pixels``: False where the file holds no data (transparent or NaN). None if
+        all is data.
+    scan_rows : int, optional
+        The height in pixels of the picture above an info bar, if the metadata state it.
+    labels : tuple of float
+        The grey values of its phases where those are known apart from the pixels: from the sibling
+        sections of one that shows a single phase, or from a file of saved labels.
+    notes : tuple of str
+        Sentences for the user about how the file was read.
+    scale_notes : tuple of str
+        Those of the notes that no longer hold once another pixel size is given.
+    aspect : tuple of float
+        A pixel's side along each axis over its width; empty for squares and cubes.
+    colour : array of uint8, optional
+        Red, green and blue along a further, last axis; None for a grey image.
     """
 
     pixels: Array
