@@ -17,6 +17,7 @@ from .batch.running import run_batch as run_batch
 from .descriptors.chords import chord_lengths as chord_lengths
 from .descriptors.cluster import cluster_function as cluster_function
 from .descriptors.correlation import Correlation as Correlation
+from .descriptors.cross_correlation import measure_pair_s2 as measure_pair_s2
 from .descriptors.lineal_path import lineal_path as lineal_path
 from .descriptors.periodic import periodic_s2 as periodic_s2
 from .descriptors.pore_sizes import pore_sizes as pore_sizes

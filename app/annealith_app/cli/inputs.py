@@ -13,6 +13,7 @@ from annealith.support.errors import InputError
 from annealith.target.tables import AmbiguousTable, DistanceUnit, TableOption, TableOptions
 from annealith_app.cli import console, values
 from annealith_app.cli.segmenting import (
+    add_phases_options,
     add_segmentation_options,
     own_changes,
     segmentation_changes,
@@ -56,6 +57,7 @@ def add_input_options(parser: argparse.ArgumentParser, *, files_required: bool =
         help="sections of one material, a stack, a folder, an S2 table or a saved project",
     )
     add_image_options(parser)
+    add_phases_options(parser)
     add = parser.add_argument_group("tables").add_argument
     add("--unit", **values.one_of(DistanceUnit), help="the unit of the table's distances")
     add("--columns", type=values.list_of(str.strip), metavar="A,B", help="headings or numbers")

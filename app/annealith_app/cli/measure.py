@@ -5,6 +5,7 @@ from typing import Any
 
 from annealith.descriptors.binning import bin_of
 from annealith.descriptors.correlation import Correlation
+from annealith.descriptors.cross_correlation import measure_pair_s2
 from annealith.project.analysis import Analysis, analyse
 from annealith.project.sections import measure_sections
 from annealith.structure.planes import AXIS_NAMES
@@ -84,6 +85,21 @@ def _findings(analysis: Analysis, whole: Correlation) -> dict[str, Any]:
         "segmentation_doubtful": bool(analysis.doubts),
         "notes": analysis.notes,
         "warnings": analysis.warnings,
+    } | _phase_findings(analysis, int(bin_of(exact.r)[-1]))
+
+
+def _phase_findings(analysis: Analysis, reach: int) -> dict[str, Any]:
+    sections = analysis.sections
+    if not sections or not sections[0].labelled:
+        return {}
+    pairs = measure_pair_s2(sections, reach=reach)
+    return {
+        "phase_names": sections[0].phases,
+        "fractions": [curve.s2[0] for (i, j), curve in pairs.items() if i == j],
+        "pairs": [
+            {"labels": pair, "r": (binned := curve.binned()).r, "s2": binned.s2}
+            for pair, curve in pairs.items()
+        ],
     }
 
 
@@ -98,6 +114,18 @@ def _print_table(found: dict[str, Any]) -> None:
     if found["pixel_size_um"] is not None:
         print(f"# Pixel size: {found['pixel_size_um']:.6g} um")
     print(f"# Correlation length: {found['correlation_length']:.3g} pixels")
+    if "pairs" in found:
+        _print_pairs(found)
+        return
     print("r (px)\tS2")
     for r, s2 in zip(found["exact"]["r"], found["exact"]["s2"], strict=True):
         print(f"{r:.6f}\t{s2:.9f}")
+
+
+def _print_pairs(found: dict[str, Any]) -> None:
+    for label, named in enumerate(zip(found["phase_names"], found["fractions"], strict=True)):
+        print(f"# Label {label}: {named[0]}, {named[1]:.6g}")
+    pairs = found["pairs"]
+    print("r (px)", *("S_{}{}".format(*pair["labels"]) for pair in pairs), sep="\t")
+    for r, *values in zip(pairs[0]["r"], *(pair["s2"] for pair in pairs), strict=True):
+        print(f"{r:.6f}", *(f"{value:.9f}" for value in values), sep="\t")

@@ -140,4 +140,17 @@ def _findings(
         "target_s2": result.target_s2,
         "notes": (*analysis.notes, *result.notes),
         "warnings": analysis.warnings,
+    } | _phase_findings(result)
+
+
+def _phase_findings(result: Reconstruction) -> dict[str, Any]:
+    if not result.structure.labelled:
+        return {}
+    return {
+        "phase_names": result.structure.phases,
+        "fractions": result.structure.fractions,
+        "pairs": [
+            {"labels": pair, "r": r, "s2": s2, "target_s2": goal}
+            for pair, (r, s2, goal) in result.pairs.items()
+        ],
     }

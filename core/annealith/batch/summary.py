@@ -41,8 +41,11 @@ def summarise(
     """Average members of the project that ``analysis`` describes. Without ``validate``, S2 only."""
     results = [member.result for member in members]
     first = results[0]
-    mean, spread = mean_and_spread([result.s2 for result in results])
-    curves = {"s2": Curves(r=first.r, source=first.target_s2, result=mean, spread=spread)}
+    curves = {}
+    for (i, j), (r, _, goal) in first.pairs.items():
+        mean, spread = mean_and_spread([result.pairs[i, j][1] for result in results])
+        key = "s2" if len(first.pairs) == 1 else f"s2_{i}{j}"
+        curves[key] = Curves(r=r, source=goal, result=mean, spread=spread)
     is_wide = min(first.volume.shape) >= _NARROWEST_TO_VALIDATE
     if validate and is_wide and first.settings.lattice == Lattice.SQUARE:
         validation = yield from validate_specimens(

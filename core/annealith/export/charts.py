@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 from typing import TYPE_CHECKING
@@ -9,6 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from annealith.descriptors.correlation import Correlation
+from annealith.descriptors.cross_correlation import measure_pair_s2
 from annealith.reconstruction.result import Reconstruction
 from annealith.structure.microstructure import Microstructure
 from annealith.support.arrays import FloatArray
@@ -54,13 +56,23 @@ class Chart:
     x_in_pixels: FloatArray | None = None
 
 
-def s2_chart(result: Reconstruction) -> Chart:
-    """The S2 that a run reached, and the one it aimed at."""
-    series = (
-        Series("reconstruction", result.s2),
-        Series("target", result.target_s2, SeriesRole.REFERENCE),
-    )
-    return _s2_over_distance("Two-point function", result.r, result.pixel_size_um, series)
+def s2_charts(result: Reconstruction) -> list[Chart]:
+    """The S2 that a run reached and the one it aimed at: for several phases, each S_ij."""
+    charts, pairs = [], result.pairs
+    for pair, (r, s2, goal) in pairs.items():
+        title = "Two-point function" if len(pairs) == 1 else _pair_title(result.structure, pair)
+        series = Series("reconstruction", s2), Series("target", goal, SeriesRole.REFERENCE)
+        charts.append(_s2_over_distance(title, r, result.pixel_size_um, series))
+    return charts
+
+
+def measured_pair_charts(sections: Sequence[Microstructure], reach: int) -> list[Chart]:
+    """Each S_ij of sections of several phases."""
+    first, charts = sections[0], []
+    for pair, found in measure_pair_s2(sections, reach=reach).items():
+        title, series = _pair_title(first, pair), (Series("measured", found.s2),)
+        charts.append(_s2_over_distance(title, found.r, first.pixel_size_um, series))
+    return charts
 
 
 def measured_chart(structure: Microstructure) -> Chart:
@@ -117,6 +129,11 @@ def validation_charts(validation: Validation) -> tuple[Chart, ...]:
         size = validation.pixel_size_um
         charts[title] = _over_distance(title, "probability", curves.r, size, tuple(series))
     return tuple(charts.values())
+
+
+def _pair_title(structure: Microstructure, pair: tuple[int, int]) -> str:
+    first, second = (structure.phases[label] for label in pair)
+    return f"S2 of {first}" if first == second else f"S2 of {first} with {second}"
 
 
 def _s2_over_distance(

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from annealith import __version__
 from annealith.annealing.settings import Method
-from annealith.export.charts import energy_chart, s2_chart, validation_charts
+from annealith.export.charts import energy_chart, s2_charts, validation_charts
 from annealith.export.markup import Html, bullets, element, page, picture, table
 from annealith.export.pictures import length_text
 from annealith.export.plots import chart_figure, encode
@@ -66,7 +66,7 @@ def write_report(
         parts += [element("h2", "Notes"), bullets(remarks)]
     yield Progress("Drawing the report", 0.3)
     if result is not None:
-        curves = chart_figure([s2_chart(result), energy_chart(result)])
+        curves = chart_figure([*s2_charts(result), energy_chart(result)])
         parts += [element("h2", "Match to the target"), _picture(curves, "S2 and the energy")]
     yield Progress("Drawing the report", 0.6)
     if validation is not None:

@@ -10,7 +10,7 @@ from annealith.generators.fits import FittedStart, StartFits
 from annealith.generators.profile import Profile, radial_profile
 from annealith.generators.progress import CHOOSING
 from annealith.structure.microstructure import Microstructure
-from annealith.support.arrays import BoolArray, Shape
+from annealith.support.arrays import Array, Shape
 from annealith.support.jobs import Job, Progress
 from annealith.target.target import Target
 
@@ -23,7 +23,7 @@ _NO_IMAGE = (
 class Start:
     """A periodic volume with exactly the target's fraction. ``note`` says why this family."""
 
-    volume: BoolArray
+    volume: Array
     family: StartFamily
     note: str
 

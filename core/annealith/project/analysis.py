@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
@@ -17,6 +18,7 @@ from annealith.support.errors import InputError
 from annealith.target.target import Target
 
 if TYPE_CHECKING:
+    from annealith.descriptors.two_point import S2Curves
     from annealith.image.segmented import Segmentation
     from annealith.image.segmenter import Segmenter
     from annealith.validation.advice import Advice
@@ -31,6 +33,7 @@ class Analysis:
 
     ``correlation`` is the measured S2 of the images or the table, also when the target is a model.
     ``axis_curves`` holds S2 down and across the image, or along (z, y, x) if the data show them.
+    ``set_curves`` holds both for each set of labels, if there are three phases or more.
     ``target`` is None only for an empty project.
     ``fits`` keeps the starts that runs have fitted, and passes from each analysis to the next.
     """
@@ -39,6 +42,7 @@ class Analysis:
     segmentations: tuple[Segmentation, ...] = ()
     correlation: Correlation | None = None
     axis_curves: tuple[Correlation, ...] = ()
+    set_curves: Mapping[tuple[int, ...], S2Curves] = field(default_factory=dict)
     target: Target | None = None
     advice: Advice | None = None
     pixel_size_um: float | None = None
@@ -126,6 +130,7 @@ def analyse(
 def _analyse_images(
     project: Project, previous: Analysis | None, wants_advice: bool, segmenter: Segmenter | None
 ) -> Analysis:
+    from annealith.project.phase_targets import measure_label_sets
     from annealith.project.sections import measure_directions, measure_sections, segment_sections
 
     known = {}
@@ -150,6 +155,7 @@ def _analyse_images(
             pixel_size_um=pixel_size_um,
             correlation=pooled.radial,
             axis_curves=measure_directions(sections, project.planes, pooled),
+            set_curves=measure_label_sets(sections, project.planes),
         )
     if wants_advice and analysis.advice is None:
         from annealith.validation.advice import advise
@@ -178,6 +184,11 @@ def _common_pixel_size(project: Project, sections: tuple[Segmentation, ...]) -> 
 
 def _target(analysis: Analysis) -> Target | None:
     project = analysis.project
+    if analysis.set_curves:
+        from annealith.project.phase_targets import phases_target
+
+        names = analysis.segmentations[0].structure.phases
+        return phases_target(project, analysis.set_curves, names, analysis.pixel_size_um)
     wants_model = project.source == Source.MODEL or analysis.correlation is None
     if wants_model and project.model is not None:
         fraction, reach = project.volume_fraction, project.reach

@@ -129,8 +129,8 @@ def _write_volume(subject: Subject, path: Path) -> Job[None]:
 def _write_s2(subject: Subject, path: Path) -> Job[None]:
     specimen = subject.required_specimen()
     result = specimen.result
-    chart = charts.s2_chart(result) if result else charts.measured_chart(specimen.structure)
-    return _write_charts(path, chart)
+    shown = charts.s2_charts(result) if result else [charts.measured_chart(specimen.structure)]
+    return _write_charts(path, *shown)
 
 
 def _write_energy(subject: Subject, path: Path) -> Job[None]:
@@ -141,6 +141,8 @@ def _write_target(subject: Subject, path: Path) -> Job[None]:
     analysis = subject.analysed()
     target = analysis.required_target()
     reach = target.shells(subject.project.settings.shape).reach
+    if target.parts:
+        return _write_charts(path, *charts.measured_pair_charts(analysis.sections, reach))
     return _write_charts(path, charts.target_chart(target, analysis.correlation, reach))
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from annealith.project.analysis import Analysis, analyse
 from annealith.reconstruction.result import Reconstruction
+from annealith.support.arrays import FloatArray
 from annealith.support.errors import InputError
 
 CHANGED = "The project's target has changed since this result was made."
@@ -23,12 +24,19 @@ def has_present_target(result: Reconstruction, analysis: Analysis) -> bool:
         target = analyse(project, analysis, advice=False).required_target()
     except InputError:
         return False
+    if target.parts:
+        from annealith.reconstruction.phases import pair_targets
+
+        return _is_alike(pair_targets(target, settings.shape), result.target_s2)
     # A recovered run holds its sampler's bins, and a finished one the radial bins.
     return any(
-        bins.target_s2.shape == result.target_s2.shape
-        and np.allclose(bins.target_s2, result.target_s2, rtol=0, atol=_ROUNDING)
+        _is_alike(bins.target_s2, result.target_s2)
         for bins in (
             radial_bins(target, settings.shape, settings.lattice),
             sampler_bins(target, settings),
         )
     )
+
+
+def _is_alike(first: FloatArray, second: FloatArray) -> bool:
+    return first.shape == second.shape and np.allclose(first, second, rtol=0, atol=_ROUNDING)

@@ -48,7 +48,11 @@ def _stand_alone(
 def measure_sections(sections: Sequence[Segmentation], reach: int | None = None) -> S2Curves:
     """S2 of the sections, pooled."""
     masks = [part.mask for part in sections]
-    return measure_s2_curves([part.phase for part in sections], masks=masks, reach=reach)
+    # Two labels are reconstructed as they are numbered, whichever is of interest.
+    phases = [
+        (part if len(part.structure.phases) > 2 else part.structure).phase for part in sections
+    ]
+    return measure_s2_curves(phases, masks=masks, reach=reach)
 
 
 def measure_directions(

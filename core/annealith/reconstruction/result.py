@@ -5,9 +5,10 @@ from functools import cached_property
 
 from annealith.annealing.progress import StopReason
 from annealith.annealing.settings import Settings
+from annealith.descriptors.cross_correlation import label_pairs
 from annealith.generators.families import StartFamily
 from annealith.structure.microstructure import Microstructure
-from annealith.support.arrays import BoolArray, FloatArray
+from annealith.support.arrays import Array, FloatArray
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -16,10 +17,11 @@ class Reconstruction:
 
     Parameters
     ----------
-    volume : array of bool, shape (z, y, x) or (y, x)
-        Periodic, and True in the phase of interest.
+    volume : array of bool or uint8, shape (z, y, x) or (y, x)
+        Periodic, and True in the phase of interest. For three and more phases, the labels.
     energy : float
-        The paper's Eq. (1), over all directions and from exact pair counts.
+        The paper's Eq. (1), over all directions and from exact pair counts. For three and more
+        phases it is summed over every S_ij with i <= j.
     energy_floor : float
         A lower bound on the energy of any volume in this box.
     stop_reason : StopReason
@@ -31,7 +33,8 @@ class Reconstruction:
     r : array of float, shape (bins,)
         Each bin's mean distance in pixels.
     s2, target_s2 : array of float, shape (bins,)
-        The volume's S2 and its target.
+        The volume's S2 and its target. For three and more phases, these and ``r`` hold one S_ij
+        after another; see `pairs`.
     history : array of float, shape (frames, 2)
         A row of (seconds, energy) for each frame.
     pixel_size_um : float, optional
@@ -44,9 +47,13 @@ class Reconstruction:
         The family that it began from, if any.
     start_note : str
         The one of the notes that says why.
+    phases, colours : tuple of str
+        Those of its `structure`, which it takes from the sections.
+    labelled : bool
+        Likewise.
     """
 
-    volume: BoolArray
+    volume: Array
     energy: float
     energy_floor: float
     stop_reason: StopReason
@@ -61,12 +68,18 @@ class Reconstruction:
     sections: tuple[Microstructure, ...] = ()
     start: StartFamily | None = None
     start_note: str = ""
+    phases: tuple[str, ...] = ()
+    colours: tuple[str, ...] = ()
+    labelled: bool = False
 
     @cached_property
     def structure(self) -> Microstructure:
         """The volume with its scale and lattice. It shares the memory of ``volume``."""
         return Microstructure(
             self.volume,
+            phases=self.phases,
+            colours=self.colours,
+            labelled=self.labelled,
             pixel_size_um=self.pixel_size_um,
             lattice=self.settings.lattice,
             periodic=True,
@@ -74,7 +87,23 @@ class Reconstruction:
 
     def with_structure(self, structure: Microstructure) -> "Reconstruction":
         """The same record around the labels and scale of ``structure``."""
-        return replace(self, volume=structure.phase, pixel_size_um=structure.pixel_size_um)
+        volume = structure.labels if len(structure.phases) > 2 else structure.phase
+        changed = replace(self, volume=volume, pixel_size_um=structure.pixel_size_um)
+        # Defaults stay unstated, so that another volume can be put in their place.
+        plain = Microstructure(volume)
+        if (plain.phases, plain.colours) == (structure.phases, structure.colours):
+            return changed
+        return replace(
+            changed, phases=structure.phases, colours=structure.colours, labelled=structure.labelled
+        )
+
+    @property
+    def pairs(self) -> dict[tuple[int, int], tuple[FloatArray, FloatArray, FloatArray]]:
+        """``(r, S_ij, its target)`` for each pair of labels i <= j; for two phases, S_11 alone."""
+        phases = len(self.structure.phases)
+        pairs = label_pairs(phases) if phases > 2 else [(1, 1)]
+        r, s2, goal = (each.reshape(len(pairs), -1) for each in (self.r, self.s2, self.target_s2))
+        return {pair: (r[row], s2[row], goal[row]) for row, pair in enumerate(pairs)}
 
     @property
     def method_text(self) -> str:

@@ -19,7 +19,7 @@ from annealith.generators.start import make_start
 from annealith.reconstruction.result import Reconstruction
 from annealith.structure.lattice import Lattice
 from annealith.structure.microstructure import Microstructure, StructureLike, as_structure
-from annealith.support.arrays import BoolArray, Shape, shape_text
+from annealith.support.arrays import Array, BoolArray, Shape, shape_text
 from annealith.support.errors import InputError
 from annealith.support.jobs import Job, Stopped, finish
 from annealith.support.memory import require_memory
@@ -154,7 +154,7 @@ def anneal(
             f"Along the sampled directions the energy is {frame.energy:.3g}; "
             "the reported energy covers all directions."
         )
-    return Reconstruction(
+    result = Reconstruction(
         volume=final.volume,
         energy=final.energy,
         energy_floor=floor,
@@ -171,6 +171,11 @@ def anneal(
         start=account.start,
         start_note=account.start_note,
     )
+    if not sources or len(sources[0].phases) != target.phases:
+        return result
+    first = sources[0]
+    named = replace(result.structure, phases=first.phases, colours=first.colours)
+    return result.with_structure(replace(named, labelled=first.labelled))
 
 
 def matches_patterns(
@@ -202,7 +207,9 @@ def lowest_energy(target: Target, settings: Settings) -> float:
         from annealith.annealing.classic.floor import triangular_floor
 
         return triangular_floor(target, settings.shape)
-    return energy_floor(target, settings.shape)
+    # The energy of several phases includes each one's own.
+    singles = [part for labels, part in target.parts.items() if len(labels) == 1]
+    return sum(energy_floor(each, settings.shape) for each in singles or [target])
 
 
 def warm_up() -> None:
@@ -257,19 +264,21 @@ def _check(
             f"{target.volume_fraction:.3g}."
         )
     target.check_dimensions(len(settings.shape))
-    if matches_patterns(target, settings, sections):
+    if target.parts or matches_patterns(target, settings, sections):
         from annealith.annealing.patterns.engine import pattern_memory
 
-        require_memory(pattern_memory(settings.shape, 2), f"A {box} volume")
+        require_memory(pattern_memory(settings.shape, target.phases), f"A {box} volume")
+    if initial is not None and initial.shape != tuple(settings.shape):
+        raise InputError(f"The volume to continue is {shape_text(initial.shape)}, not {box}.")
+    if target.parts:
+        from annealith.reconstruction.phases import check_phases
+
+        return check_phases(target, settings, sections, initial)
     if settings.has_extra_terms:
         from annealith.annealing.terms.refine import check_terms
 
         check_terms(settings, sections)
-    if initial is None:
-        return
-    if initial.shape != tuple(settings.shape):
-        raise InputError(f"The volume to continue is {shape_text(initial.shape)}, not {box}.")
-    if np.count_nonzero(initial) != wanted:
+    if initial is not None and np.count_nonzero(initial) != wanted:
         raise InputError("The volume to continue does not have the target's volume fraction.")
 
 
@@ -286,6 +295,8 @@ def _stages(
         account.notes.append(
             "The run went on from an earlier volume, so its seed alone will not repeat it."
         )
+    if target.parts:
+        return (yield from _phase_stages(target, settings, sections, initial, fits, account, rng))
     if settings.method != Method.FAST:
         from annealith.annealing.classic.engine import anneal_classic
 
@@ -317,6 +328,26 @@ def _stages(
     return (yield from refine(volume, target, settings, sections, rng))
 
 
+def _phase_stages(
+    target: Target,
+    settings: Settings,
+    sections: Sequence[Microstructure],
+    initial: Array | None,
+    fits: StartFits | None,
+    account: _Account,
+    rng: np.random.Generator,
+) -> Engine:
+    from annealith.reconstruction.phases import anneal_phases, start_phases
+
+    if initial is not None:
+        labels = np.array(initial, np.uint8, order="C")
+        return (yield from anneal_phases(labels, target, settings, sections, rng, thorough=True))
+    start = yield from start_phases(target, settings, sections, fits, rng)
+    account.notes.append(start.note)
+    account.start, account.start_note = start.family, start.note
+    return (yield from anneal_phases(start.volume, target, settings, sections, rng))
+
+
 def _fast_engine(
     volume: BoolArray,
     target: Target,
@@ -342,6 +373,10 @@ def _fast_engine(
 
 def _recounted(volume: BoolArray, target: Target, settings: Settings) -> Frame:
     """The energy as it is defined, from exact pair counts."""
+    if target.parts:
+        from annealith.reconstruction.phases import recounted_pairs
+
+        return recounted_pairs(volume, target)
     if settings.lattice == Lattice.TRIANGULAR:
         from annealith.annealing.classic.engine import lattice_frame
 

@@ -1,14 +1,14 @@
 """What an annealer is asked to match."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
 from annealith.descriptors.correlation import Correlation
 from annealith.descriptors.shells import Shells
-from annealith.support.arrays import Array, FloatArray, Shape
+from annealith.support.arrays import Array, FloatArray, IntArray, Shape
 from annealith.support.checks import check_fraction, check_pixel_size, check_reach
 from annealith.support.errors import InputError
 
@@ -37,6 +37,9 @@ class Target:
         on its own.
     pixel_size_um : float, optional
         Micrometres per pixel, which a result takes over.
+    parts : mapping of tuple of int to Target
+        For three and more phases, which a project measures: the target of each label, and of the
+        pairs of labels that then fix every S_ij. The other fields are those of label 1.
 
     Examples
     --------
@@ -50,11 +53,30 @@ class Target:
     axes: tuple[Autocovariance, ...] | None = None
     measured: bool = False
     pixel_size_um: float | None = None
+    parts: Mapping[tuple[int, ...], "Target"] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         check_fraction(self.volume_fraction)
         check_reach(self.reach)
         check_pixel_size(self.pixel_size_um)
+
+    @property
+    def phases(self) -> int:
+        """How many phases the volume is to have."""
+        return max(sum(len(labels) == 1 for labels in self.parts), 2)
+
+    @property
+    def fractions(self) -> tuple[float, ...]:
+        """The volume fraction of each label."""
+        if not self.parts:
+            return 1 - self.volume_fraction, self.volume_fraction
+        return tuple(self.parts[label,].volume_fraction for label in range(self.phases))
+
+    def site_counts(self, size: int) -> IntArray:
+        """How many of ``size`` sites each label gets."""
+        totals = np.cumsum([0.0, *self.fractions[1:]])
+        bounds = np.minimum([round(total * size) for total in totals], size)
+        return np.append(size - bounds[-1], np.diff(bounds))
 
     def check_dimensions(self, dimensions: int) -> None:
         """Raise InputError if an anisotropic target does not suit a box of ``dimensions`` axes."""

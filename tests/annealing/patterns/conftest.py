@@ -3,7 +3,8 @@ import pytest
 from scipy import ndimage
 
 from annealith.annealing.patterns.histograms import PatternEvidence
-from annealith.annealing.patterns.s2_targets import S2Targets, label_sets
+from annealith.annealing.patterns.s2_targets import S2Targets
+from annealith.descriptors.cross_correlation import label_sets
 from annealith.descriptors.two_point import measure_s2_curves
 from annealith.structure.microstructure import Microstructure
 from annealith.target.measured import measured_target

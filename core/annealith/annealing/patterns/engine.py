@@ -56,15 +56,18 @@ def anneal_patterns(
     has the exact fractions. Of more than two phases, a Frame holds the labels, and the S2 of each
     set of labels in turn. Pieces of a label in ``apart`` never fuse; in 3D no other label is cut.
     Last, S2 is brought as close as is useful, or if ``thorough`` as close as it will go, but not
-    beyond the energy ``threshold``.
+    beyond the energy ``threshold``. If the evidence has no patterns, that is all that is done.
     """
     yield Progress(STAGE)
     annealer = _PatternAnnealer(labels, evidence, rng, apart)
     yield Progress(STAGE)
     annealer.recount()
     yield annealer.frame(STAGE, 0.0)
-    yield from annealer.match()
-    energy = yield from annealer.close(threshold if thorough else max(threshold, annealer.enough))
+    has_patterns = evidence.suits(labels.shape)
+    if has_patterns:
+        yield from annealer.match()
+    wanted = threshold if thorough else max(threshold, annealer.enough)
+    energy = yield from annealer.close(wanted, briefly=has_patterns)
     return StopReason.THRESHOLD if energy <= threshold else StopReason.PLATEAU
 
 
@@ -123,10 +126,11 @@ class _PatternAnnealer:
             if number >= _FEWEST_ROUNDS and self._sweeper.misfit > misfit - _PATTERN_GAIN:
                 return
 
-    def close(self, wanted: float) -> Job[float]:
+    def close(self, wanted: float, *, briefly: bool) -> Job[float]:
         """Lower the energy with only the moves that gain much. Returns the lowest that it had."""
         lowest, wanted = [self._s2.energy], max(wanted, self._s2.leeway)
-        for _ in range(int(np.clip(_SITES_FOR_CLOSING // self._labels.size, *_CLOSINGS))):
+        steps = int(np.clip(_SITES_FOR_CLOSING // self._labels.size, *_CLOSINGS))
+        for _ in range(steps if briefly else _CLOSINGS[1]):
             stalled = (
                 len(lowest) > _PATIENCE and lowest[-1] > _CLOSING_RATIO * lowest[-1 - _PATIENCE]
             )

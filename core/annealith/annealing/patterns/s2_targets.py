@@ -2,27 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from itertools import combinations
 
 import numpy as np
 
 from annealith.descriptors.correlation import Correlation
+from annealith.descriptors.cross_correlation import Labels
 from annealith.support.arrays import IntArray
 from annealith.target.target import Target
-
-Labels = tuple[int, ...]
-
-
-def label_sets(phases: int) -> list[Labels]:
-    """Sets of labels whose S2 together fix every S_ij.
-
-    The S2 of two labels together is ``S_ii + S_jj + 2 S_ij``. The pairs with label 0 follow from
-    the others, as does the one pair of three phases that is left.
-    """
-    if phases == 2:
-        return [(1,)]
-    singles: list[Labels] = [(label,) for label in range(phases)]
-    return singles + list(combinations(range(1, phases), 2)) * (phases > 3)
 
 
 @dataclass(frozen=True, eq=False)

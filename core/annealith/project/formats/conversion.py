@@ -8,6 +8,7 @@ from typing import Any, TypeVar, get_type_hints
 import msgspec
 import numpy as np
 
+from annealith.descriptors.cross_correlation import label_pairs
 from annealith.image.micrograph import Micrograph
 from annealith.project.formats.upgrade import Plain
 from annealith.project.formats.version2 import ProjectV2, SpecimenV2
@@ -22,7 +23,7 @@ from annealith.target.tables import Table
 
 T = TypeVar("T")
 
-_IN_THE_STRUCTURE = ("volume", "pixel_size_um")
+_IN_THE_STRUCTURE = ("volume", "pixel_size_um", "phases", "colours", "labelled")
 
 
 class Packer:
@@ -122,10 +123,12 @@ def _strict(plain: Any) -> Any:
 
 
 def _is_whole_result(result: Reconstruction) -> bool:
+    phases = len(result.structure.phases)
     return (
         result.volume.shape == tuple(result.settings.shape)
         and result.r.ndim == 1
         and result.r.shape == result.s2.shape == result.target_s2.shape
+        and (phases == 2 or len(result.r) % len(label_pairs(phases)) == 0)
         and (result.history.size == 0 or result.history.shape[1:] == (2,))
     )
 
