@@ -50,3 +50,30 @@ def test_kernels_outlive_a_change_of_folder_but_not_an_upgrade(tmp_path):
     (library / "inner.py").write_text(INNER.format(5), encoding="utf-8")
     assert launch(tmp_path) == (6, 2)
     assert not list(library.rglob("*.nb?"))
+
+
+TAKES_A_CLASS = """
+from typing import NamedTuple
+from annealith.support.compiled import kernel
+class {0}(NamedTuple):
+    value: int
+@kernel
+def read(box):
+    return box.value
+def answer():
+    return read({0}(3))
+"""
+
+
+def test_a_checkout_compiles_again_after_a_class_was_renamed(tmp_path):
+    library = tmp_path / "core" / "annealith"
+    source = Path(annealith.__file__).parent
+    shutil.copytree(source / "support", library / "support", ignore=lambda *_: ["__pycache__"])
+    (tmp_path / "pyproject.toml").touch()
+    (library / "__init__.py").write_text('__version__ = "1"', encoding="utf-8")
+    variables = {**os.environ, "PYTHONPATH": str(library.parent), "NUMBA_CACHE_DIR": ""}
+    command = [sys.executable, "-B", "-c", "from annealith.boxed import answer; print(answer())"]
+    for name in ("Before", "Afterwards"):
+        (library / "boxed.py").write_text(TAKES_A_CLASS.format(name), encoding="utf-8")
+        assert subprocess.check_output(command, env=variables).strip() == b"3"
+        assert list(library.rglob("*.nbi"))

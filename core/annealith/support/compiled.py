@@ -5,7 +5,7 @@ from typing import Any, NamedTuple, TypeVar, cast
 
 import numba
 
-from annealith.support.kernel_cache import is_checkout, use_kernel_folder
+from annealith.support.kernel_cache import forgive_stale_index, is_checkout, use_kernel_folder
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -50,5 +50,6 @@ def _compiled(function: F, **options: Any) -> F:
         dispatcher = numba.njit(cache=True, **options)(function)
     except RuntimeError:  # No folder can be written, so every process compiles for itself.
         dispatcher = numba.njit(**options)(function)
+    forgive_stale_index(dispatcher)
     _kernels.append(dispatcher)
     return cast(F, dispatcher)

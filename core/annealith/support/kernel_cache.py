@@ -66,3 +66,22 @@ class _Locator(caching._CacheLocator):
 def use_kernel_folder() -> None:
     """Have the kernels that are defined from now on kept in ``kernel_folder()``."""
     caching.CacheImpl._locator_classes.insert(0, _Locator)
+
+
+class _ForgivingIndex(caching.IndexDataCacheFile):
+    def _load_index(self) -> dict[Any, str]:
+        try:
+            return super()._load_index()
+        except (AttributeError, ImportError):
+            return {}
+
+
+def forgive_stale_index(dispatcher: Any) -> None:
+    """Have a checkout's kernel compile again if its cache names a class that is gone.
+
+    numba unpickles a cache's index before it sees that the source has changed, so after a pull
+    that renames the class of an argument, every call would fail.
+    """
+    index = getattr(getattr(dispatcher, "_cache", None), "_cache_file", None)
+    if type(index) is caching.IndexDataCacheFile:
+        index.__class__ = _ForgivingIndex
