@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import ndimage
 
-from annealith.annealing.patterns.histograms import Histogram, PatternGoal
+from annealith.annealing.patterns.histograms import CodeHistogram, PatternGoal
 from annealith.annealing.patterns.neighbourhood import CUBE, is_bridge
 from annealith.annealing.patterns.stencils import PLANES, as_box, stencils_for
 from annealith.annealing.patterns.sweeper import Sweeper
@@ -28,7 +28,7 @@ def rolled_histogram(labels, stencil, plane):
 def goal_like(labels, phases):
     terms = itertools.product(stencils_for(phases), range(3))
     shares = {term: rolled_histogram(labels, *term) / labels.size for term in terms}
-    return PatternGoal(phases, {k: Histogram(v, labels.size) for k, v in shares.items()}, False)
+    return PatternGoal(phases, {k: CodeHistogram(v, labels.size) for k, v in shares.items()}, False)
 
 
 def swept(labels, goal, *, sweeps=2, temperature=0.1, seed=0, wanted=None, **rules):

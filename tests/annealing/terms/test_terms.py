@@ -16,7 +16,7 @@ from annealith.annealing.terms.descent import descend
 from annealith.annealing.terms.goals import oriented_sections
 from annealith.annealing.terms.lineal_path import lineal_effect
 from annealith.annealing.terms.refine import check_terms, refine
-from annealith.annealing.terms.s2_constraint import S2Constraint
+from annealith.annealing.terms.s2_constraint import S2Spring
 from annealith.annealing.terms.term_counts import measure_terms
 from annealith.descriptors.cluster import cluster_function
 from annealith.descriptors.lineal_path import lineal_path
@@ -98,7 +98,7 @@ def test_all_counts_equal_a_recount_after_many_moves(shape, source):
     target, settings = Target(0.5, lambda r: np.exp(-r), measured=True), replace(BOTH, shape=shape)
     start, rng = volume.copy(), np.random.default_rng(0)
     terms = finish(measure_terms(volume, target, settings, sources))
-    held = S2Constraint(volume, target, settings, rng)
+    held = S2Spring(volume, target, settings, rng)
     chain, s2 = held.chain, held.weighted(1.0)
     for _ in range(10):
         descend(chain, s2, terms)
@@ -107,7 +107,7 @@ def test_all_counts_equal_a_recount_after_many_moves(shape, source):
     used = terms.counts.scale > 0
     assert np.array_equal(terms.counts.pairs[used], recount.counts.pairs[used])
     assert np.array_equal(terms.slices.cells, recount.slices.cells)
-    assert np.array_equal(s2.pairs, S2Constraint(volume, target, settings, rng).chain.counts.pairs)
+    assert np.array_equal(s2.pairs, S2Spring(volume, target, settings, rng).chain.counts.pairs)
 
 
 @pytest.mark.parametrize("term", ["match_lineal_path", "match_clusters"])

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from annealith.annealing.classic.pool import LANES, Stencil, make_stencil
+from annealith.annealing.classic.pool import LANES, StripStencil, make_stencil
 from annealith.structure.lattice import Lattice
 from annealith.support.arrays import Array, IntArray, Shape
 from annealith.support.compiled import kernel
@@ -28,7 +28,7 @@ class Mirrors(NamedTuple):
 
     matrices: IntArray
     volumes: tuple[Array, ...]
-    stencils: tuple[Stencil, ...]
+    stencils: tuple[StripStencil, ...]
 
 
 def make_mirrors(

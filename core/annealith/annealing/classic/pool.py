@@ -20,7 +20,7 @@ _LINES_PER_FOLD = 255 // _TERMS  # so that a sum of _TERMS folded bytes fits in 
 _BYTES_PER_FILL = 1_000_000_000  # bounds the time between two chances to stop
 
 
-class Stencil(NamedTuple):
+class StripStencil(NamedTuple):
     """A table of bins, arranged for counting. Lines that share a pattern are folded into one."""
 
     pattern_of_line: IntArray  # (planes, rows)
@@ -40,7 +40,7 @@ class SitePool(NamedTuple):
     around: IntArray
 
 
-def make_stencil(table: IntArray, bin_count: int, lattice: Lattice) -> Stencil:
+def make_stencil(table: IntArray, bin_count: int, lattice: Lattice) -> StripStencil:
     """Arrange a table in which ``bin_count`` marks the displacements that are not counted."""
     axes = np.pad(lattice.axes(table.ndim), ((0, 0), (3 - table.ndim, 0)))
     table = table.reshape(-1, *table.shape[-2:]).astype(np.int32, copy=False)
@@ -63,7 +63,7 @@ def make_stencil(table: IntArray, bin_count: int, lattice: Lattice) -> Stencil:
     folds = np.zeros((len(fold_patterns) + 1, 2 * table.shape[2] + LANES), np.uint8)
     reads, first_read = _reads_by_bin(patterns[fold_patterns], bin_count, folds.shape[1])
     bytes_per_strip = len(lines) * max(table.shape[2], LANES) + reads.size * LANES
-    return Stencil(
+    return StripStencil(
         pattern_of_line,
         patterns,
         np.array(lines, np.int64).reshape(-1, 3),
@@ -110,7 +110,7 @@ def on_surface(volume: Array, neighbours: IntArray, plane: int, row: int, column
 @kernel
 def fill_pool(
     volume: Array,
-    stencil: Stencil,
+    stencil: StripStencil,
     pool: SitePool,
     wanted: int,
     surface_only: bool,
@@ -207,7 +207,7 @@ def bin_between(
 def move(
     volume: Array,
     pairs: IntArray,
-    stencil: Stencil,
+    stencil: StripStencil,
     pool: SitePool,
     size: int,
     source: int,

@@ -33,7 +33,7 @@ _CERTAIN = 0.95  # of a difference, above which it is kept whole
 AxisPair = tuple[int, int]
 
 
-class Histogram(NamedTuple):
+class CodeHistogram(NamedTuple):
     """The share of each code, and how many patterns were counted to find them."""
 
     shares: FloatArray
@@ -48,7 +48,7 @@ class PatternGoal:
     """
 
     phases: int
-    histograms: Mapping[tuple[Stencil, int], Histogram]
+    histograms: Mapping[tuple[Stencil, int], CodeHistogram]
     tilted: bool
 
     def terms(self, box: Shape) -> list[tuple[Stencil, int]]:
@@ -92,7 +92,7 @@ class PatternEvidence:
     def _measure(self, pitch: int) -> PatternGoal:
         stencils = stencils_for(self.targets.phases)
         counts = parallel_map(lambda stencil: self._count(stencil, pitch), stencils)
-        histograms: dict[tuple[Stencil, int], Histogram] = {}
+        histograms: dict[tuple[Stencil, int], CodeHistogram] = {}
         tilted = False
         for stencil, by_plane in zip(stencils, counts, strict=True):
             fewest = _FEWEST_PATTERNS * stencil.stride * pitch
@@ -106,14 +106,14 @@ class PatternEvidence:
                 tilted |= any(tilt > 0.5 for _, tilt in own.values())
                 shares = {plane: histogram for plane, (histogram, _) in own.items()}
                 found = self._by_likeness(stencil, shares) or found
-            raked: dict[int, Histogram] = {}
+            raked: dict[int, CodeHistogram] = {}
             for plane, (shares_of_codes, counted) in found.items():
                 if raked and not self.targets.axis_lengths:
                     raked[plane] = next(iter(raked.values()))
                     continue
                 axes = PLANES[plane] if self._dimensions == 3 else (0, 1)
                 fitted = rake(shares_of_codes, stencil, self.targets, axes, pitch)
-                raked[plane] = Histogram(fitted, counted)
+                raked[plane] = CodeHistogram(fitted, counted)
             histograms |= {(stencil, plane): each for plane, each in raked.items()}
         return PatternGoal(self.targets.phases, histograms, tilted)
 
@@ -138,8 +138,8 @@ class PatternEvidence:
         return {axes: _merged(np.concatenate(counts)) for axes, counts in found.items()}
 
     def _by_likeness(
-        self, stencil: Stencil, seen: Mapping[AxisPair | None, Histogram]
-    ) -> dict[int, Histogram]:
+        self, stencil: Stencil, seen: Mapping[AxisPair | None, CodeHistogram]
+    ) -> dict[int, CodeHistogram]:
         """Each plane's own histogram, or else that of a plane whose axes are like its own."""
         found = {plane: seen[PLANES[plane]] for plane in self._planes if PLANES[plane] in seen}
         if self._dimensions == 2:
@@ -185,16 +185,18 @@ def _merged(bands: IntArray) -> IntArray:
     return np.add.reduceat(bands, [start for start, _ in spans(len(bands), _BANDS)])
 
 
-def _pooled(stencil: Stencil, bands: IntArray) -> Histogram:
+def _pooled(stencil: Stencil, bands: IntArray) -> CodeHistogram:
     """All planes together, under the eight symmetries of the square."""
     counts = bands.sum(axis=0).astype(float)
     counted = counts.sum()
     for symmetry in (stencil.turned, stencil.mirrored, stencil.transposed):
         counts = counts + counts[symmetry]
-    return Histogram(counts / counts.sum(), counted)
+    return CodeHistogram(counts / counts.sum(), counted)
 
 
-def _shrunk(stencil: Stencil, bands: IntArray, pooled: Histogram) -> tuple[Histogram, float]:
+def _shrunk(
+    stencil: Stencil, bands: IntArray, pooled: CodeHistogram
+) -> tuple[CodeHistogram, float]:
     """One plane's histogram, drawn to the pooled one as far as noise explains the difference.
 
     The part that a mirror keeps and the part that it reverses, the tilt, are judged apart.
@@ -220,4 +222,4 @@ def _shrunk(stencil: Stencil, bands: IntArray, pooled: Histogram) -> tuple[Histo
     found = pooled.shares + stretch * (weights @ upright - pooled.shares)
     found = np.maximum(found + tilt * (weights @ (shares - upright)), 0)
     counted = pooled.counted + stretch * (sizes.sum() - pooled.counted)
-    return Histogram(found / found.sum(), counted), tilt
+    return CodeHistogram(found / found.sum(), counted), tilt

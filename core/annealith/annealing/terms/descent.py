@@ -3,7 +3,7 @@
 import numpy as np
 
 from annealith.annealing.classic.chain import Chain, Counts, energy_change, update_residual
-from annealith.annealing.classic.pool import SitePool, Stencil, bin_between, fill_pool, move
+from annealith.annealing.classic.pool import SitePool, StripStencil, bin_between, fill_pool, move
 from annealith.annealing.terms.clusters import Slices, cluster_effect, flip_in_slices
 from annealith.annealing.terms.lineal_path import lineal_effect
 from annealith.annealing.terms.term_counts import Terms
@@ -29,7 +29,7 @@ def descend(chain: Chain, s2: Counts, terms: Terms) -> None:
 def _descend(
     volume: Array,
     s2: Counts,
-    stencil: Stencil,
+    stencil: StripStencil,
     pool: SitePool,
     size: int,
     terms: Counts,

@@ -10,7 +10,7 @@ from annealith.annealing.classic.engine import classic_memory
 from annealith.annealing.progress import Engine, Frame, StopReason
 from annealith.annealing.settings import Settings
 from annealith.annealing.terms.descent import POOL_SITES, descend
-from annealith.annealing.terms.s2_constraint import S2Constraint
+from annealith.annealing.terms.s2_constraint import S2Spring
 from annealith.annealing.terms.term_counts import Terms, measure_terms
 from annealith.structure.lattice import Lattice
 from annealith.structure.microstructure import Microstructure
@@ -61,7 +61,7 @@ def refine(
     """
     check_terms(settings, sections)
     yield Progress("Counting pairs")
-    held = S2Constraint(volume, target, settings, rng)
+    held = S2Spring(volume, target, settings, rng)
     start = frame = held.frame("Preparing the extra terms")
     yield start
     # The lineal path goes first, alone: it needs many moves, and C2 makes each of them costly.
@@ -90,7 +90,7 @@ def refine(
     return StopReason.THRESHOLD if frame.energy <= settings.threshold else StopReason.PLATEAU
 
 
-def _round(held: S2Constraint, terms: Terms, stiffness: float, label: str) -> Job[Frame]:
+def _round(held: S2Spring, terms: Terms, stiffness: float, label: str) -> Job[Frame]:
     volume = held.chain.volume
     # At a stiffness of 1, a move's own drift costs about as much as it can gain in the terms.
     s2 = held.weighted(stiffness * terms.counts.scale.max() * volume.size / held.one_move)

@@ -18,7 +18,7 @@ _FULLY_COUNTED_SHELLS = 5
 _LINES_COUNTED = 400
 
 
-class S2Constraint:
+class S2Spring:
     """A chain whose goal is the S2 that the volume has now.
 
     Aiming at the target instead would pull against the other terms wherever it cannot be reached.
