@@ -13,7 +13,7 @@ from annealith.project.project import Project
 from annealith.project.specimen import ensemble_of
 from annealith.support.errors import InputError
 from annealith.support.files import check_writable
-from annealith_app.cli import inputs, volumes
+from annealith_app.cli import inputs, segmenting, volumes
 from annealith_app.cli.console import add_json_option, print_json, run_with_progress
 
 
@@ -37,6 +37,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     add_json_option(parser)
     inputs.add_image_options(parser)
+    segmenting.add_phases_options(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:

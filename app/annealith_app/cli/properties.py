@@ -13,7 +13,7 @@ from annealith.properties.summary import compute_properties
 from annealith.properties.table import Estimate, column_titles, property_notes, property_table
 from annealith.structure.microstructure import Microstructure
 from annealith.support.errors import InputError
-from annealith_app.cli import console, inputs, values, volumes
+from annealith_app.cli import console, inputs, segmenting, values, volumes
 from annealith_app.cli.property_options import add_property_options, property_request
 
 _NOT_AVERAGED = ("shape", "pixel_size_um", "request", "notes", "phase_names", "labels")
@@ -35,6 +35,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     volumes.add_specimen_options(parser)
     console.add_json_option(parser)
     inputs.add_image_options(parser)
+    segmenting.add_phases_options(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -47,10 +48,8 @@ def run(arguments: argparse.Namespace) -> int:
             "--range and --periodic apply only with --descriptors; --periodic also with --elastic."
         )
     found = _structures(arguments)
-    if (
-        len({(each.shape, each.pixel_size_um, each.labelled, len(each.phases)) for each in found})
-        > 1
-    ):
+    boxes = {(each.shape, each.pixel_size_um) for each in found}
+    if len(boxes) > 1 or not all(map(found[0].has_phases_of, found)):
         raise InputError("The volumes of an ensemble need the same size, pixel size and phases.")
     members, curves = [], []
     for structure in found:

@@ -12,7 +12,7 @@ from annealith.project.specimen import Specimen, ensemble_of
 from annealith.project.validating import validate_specimens
 from annealith.support.errors import InputError
 from annealith.validation.verdicts import COLUMN_TITLES, Verdict
-from annealith_app.cli import console, inputs, values, volumes
+from annealith_app.cli import console, inputs, segmenting, values, volumes
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -45,6 +45,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     volumes.add_specimen_options(parser)
     console.add_json_option(parser)
     inputs.add_image_options(parser)
+    segmenting.add_phases_options(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -53,6 +54,7 @@ def run(arguments: argparse.Namespace) -> int:
         members = ensemble_of(volumes.required_specimen(project, arguments), project.specimens)
     else:
         members = _read_volumes(arguments)
+    is_saved = project is not None
     if arguments.source:
         project = open_files(arguments.source, **inputs.reading_options(arguments))
         if not project.micrographs:
@@ -66,6 +68,13 @@ def run(arguments: argparse.Namespace) -> int:
     if members[0].structure.pixel_size_um is None:
         size = analysis.pixel_size_um or arguments.pixel_size
         members = tuple(each.with_pixel_size(size) for each in members)
+    if not is_saved and analysis.sections and (source := analysis.sections[0]).labelled:
+        members = tuple(
+            each.with_legend(source.phases, source.colours)
+            if each.structure.has_phases_of(source)
+            else each
+            for each in members
+        )
     sections = analysis.sections if arguments.source or changes else None
     job = validate_specimens(analysis, members, sections=sections, normals=arguments.slice_axes)
     validation = console.run_with_progress(job)
@@ -84,7 +93,10 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _read_volumes(arguments: argparse.Namespace) -> tuple[Specimen, ...]:
     options = values.given(
-        phase=arguments.volume_phase, array=arguments.volume_array, resample=arguments.resample
+        phase=arguments.volume_phase,
+        array=arguments.volume_array,
+        resample=arguments.resample,
+        phases="all" if "phases" in inputs.segmentation_changes(arguments) else None,
     )
     try:
         return tuple(volumes.read_specimens(arguments.volumes, arguments, **options))

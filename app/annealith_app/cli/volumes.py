@@ -68,6 +68,10 @@ def read_specimens(
     for volume in volumes:
         console.warn(volume.doubts)
         console.say(*volume.notes)
+        if volume.phases_found > 2 and not volume.structure.labelled:
+            console.say(
+                f"Add --phases all to keep the {volume.phases_found} phases of {volume.name}."
+            )
         if volume.mask is not None:
             fate = (
                 "belongs to no phase; a file of labels holds 0 there"

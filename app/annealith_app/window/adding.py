@@ -2,6 +2,7 @@
 
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QWidget
@@ -16,7 +17,12 @@ from annealith_app.window.document import Document
 from annealith_app.window.file_questions import FileQuestion, FileRequest, ask_user, first_request
 from annealith_app.window.steps import Step
 
-_PHASES = {"Bright": Phase.BRIGHT, "Dark": Phase.DARK}
+# Each answer, and its fields of SegmentationSettings.
+_PHASES: dict[str, dict[str, Any]] = {
+    "Bright": {"phase": Phase.BRIGHT},
+    "Dark": {"phase": Phase.DARK},
+    "Keep all phases": {"phases": "all"},
+}
 _PATTERNS = " ".join(f"*{suffix}" for suffix in IMAGE_SUFFIXES + RAW_SUFFIXES)
 
 
@@ -27,7 +33,7 @@ class VolumeAdder(QObject):
         super().__init__(window)
         self._window = window
         self._document = document
-        self._phase = Phase.BRIGHT
+        self._settings: dict[str, Any] = {}
         self._reader = Worker(self)
         self._reader.succeeded.connect(self._take)
         self._reader.failed.connect(document.failed)
@@ -45,15 +51,15 @@ class VolumeAdder(QObject):
         if (request := first_request(self._window, [path])) is None:
             return
         question = f"Which phase of {path.name} is the phase of interest?"
-        detail = "In a volume that Annealith saved, it is the bright one."
+        detail = "Of two that Annealith saved, it is the bright one. Of three or more, keep all."
         if phase := dialogs.ask(self._window, question, detail, list(_PHASES)):
-            self._phase = _PHASES[phase]
+            self._settings = _PHASES[phase]
             self._take(request)
 
     def _take(self, step: FileRequest | FileQuestion | Specimen | None) -> None:
         if isinstance(step, FileRequest):
             self._document.informed.emit(f"Opening {step.paths[0].name}…")
-            self._reader.start(partial(_open, step, self._phase))
+            self._reader.start(partial(_open, step, self._settings))
         elif isinstance(step, FileQuestion):
             self._document.informed.emit("")
             self._take(ask_user(self._window, step))
@@ -67,7 +73,7 @@ class VolumeAdder(QObject):
         document.step_requested.emit(Step.INSPECT)
 
 
-def _open(request: FileRequest, phase: Phase) -> Specimen | FileQuestion:
+def _open(request: FileRequest, settings: dict[str, Any]) -> Specimen | FileQuestion:
     from annealith.image.reading import read_image
     from annealith.project.tomograms import as_specimen, segment_volume
 
@@ -75,5 +81,5 @@ def _open(request: FileRequest, phase: Phase) -> Specimen | FileQuestion:
         image = read_image(request.paths[0], one_colour_ok=True, **request.reading_options)
     except AmbiguousArray as cause:
         return FileQuestion(request, cause)
-    specimen = as_specimen(segment_volume(image, phase=phase))
+    specimen = as_specimen(segment_volume(image, **settings))
     return FileQuestion(request, image, specimen) if image.aspect else specimen

@@ -122,6 +122,13 @@ class ProjectState(QObject):
             project = project.with_pixel_size(member, pixel_size_um)
         self.set_project(project)
 
+    def set_legend(self, phases: tuple[str, ...], colours: tuple[str, ...]) -> None:
+        """Name and colour the phases of the chosen specimen, and of its other seeds."""
+        project = self.project
+        for member in self.seeds:
+            project = project.with_legend(member, phases, colours)
+        self.set_project(project)
+
     def keep_properties(self, solved: Specimen, properties: Properties) -> None:
         """Add what was computed, unless the specimen has since gone or been segmented again."""
         present = self.project.specimen(solved.key)

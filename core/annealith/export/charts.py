@@ -123,7 +123,8 @@ def validation_charts(validation: Validation) -> tuple[Chart, ...]:
             )
             title, prefix = title.removesuffix(f": {phase}"), f"{phase}, "
         series = list(charts[title].series) if title in charts else []
-        series.append(Series(f"{prefix}reconstruction", curves.result, colour=colour))
+        name = phase if row.labels and curves.source is None else f"{prefix}reconstruction"
+        series.append(Series(name, curves.result, colour=colour))
         if curves.source is not None:
             series.append(Series(f"{prefix}source", curves.source, SeriesRole.REFERENCE, colour))
         size = validation.pixel_size_um

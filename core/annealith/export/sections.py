@@ -108,8 +108,7 @@ def _source_panel(
         shown = min(side, math.ceil(wanted / ratio))
         part.append(slice((side - shown) // 2, (side + shown) // 2))
     numbers = _numbers(source, tuple(part))
-    is_alike = (source.labelled, len(source.phases)) == (structure.labelled, len(structure.phases))
-    colours = palette((structure if is_alike else source).colours)
+    colours = palette((structure if source.has_phases_of(structure) else source).colours)
     return colours[draw(numbers, scale * ratio)], (len(numbers) * ratio, numbers.shape[1] * ratio)
 
 

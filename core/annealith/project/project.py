@@ -204,6 +204,18 @@ class Project:
         original = pixel_size_um and pixel_size_um / self.segmentation[index].downsample
         return project.with_segmentation(index, pixel_size_um=original)
 
+    def with_legend(
+        self, specimen: Specimen, phases: tuple[str, ...], colours: tuple[str, ...]
+    ) -> Project:
+        """The project with other names (``phases``) and ``colours`` for those of ``specimen``.
+
+        If it shows a stack, the segmentation of the images takes them too.
+        """
+        project = self.with_specimen(specimen.with_legend(phases, colours))
+        if specimen.stack not in self.micrographs:
+            return project
+        return project.with_segmentation(phase_names=phases, phase_colours=colours)
+
     def with_continuation(self, earlier: Specimen, later: Reconstruction) -> Project:
         """The project with the result ``later``, which went on from ``earlier``, at the end."""
         result = later if earlier.result is None else joined(earlier.result, later)

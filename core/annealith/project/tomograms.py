@@ -113,13 +113,20 @@ def with_tomograms(project: Project, analysis: Analysis) -> Project:
     return project
 
 
+def phases_merged(specimen: Specimen, analysis: Analysis) -> int:
+    """How many phases the stack behind a two-phase specimen shows, if that is more; or else 0."""
+    for image, found in zip(analysis.project.micrographs, analysis.segmentations, strict=False):
+        if image is specimen.stack and not found.structure.labelled and found.phases_found > 2:
+            return found.phases_found
+    return 0
+
+
 def _dress(structure: Microstructure) -> tuple[object, ...]:
     return structure.pixel_size_um, structure.phases, structure.colours
 
 
 def _same_sites(first: Microstructure, second: Microstructure) -> bool:
     pairs = (first.labels, second.labels), (first.mask, second.mask)
-    kinds = {(each.labelled, len(each.phases)) for each in (first, second)}
-    return len(kinds) == 1 and all(
+    return first.has_phases_of(second) and all(
         a is b or (a is not None and b is not None and np.array_equal(a, b)) for a, b in pairs
     )

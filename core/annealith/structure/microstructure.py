@@ -164,6 +164,10 @@ class Microstructure:
         names = TWO_PHASES[0], name
         return replace(self, labels=chosen, phases=names, colours=(), labelled=False)
 
+    def has_phases_of(self, other: "Microstructure") -> bool:
+        """Whether the labels of ``other`` can mean the same as these, whatever their names."""
+        return (self.labelled, len(self.phases)) == (other.labelled, len(other.phases))
+
     def require_square_lattice(self) -> None:
         """Raise InputError if the sites are hexagons, which no descriptor or solver takes."""
         if self.lattice != Lattice.SQUARE:

@@ -7,9 +7,16 @@ from PySide6.QtCore import QUrl
 from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QGridLayout, QProgressBar, QScrollArea, QWidget
 
-from annealith.project.exporting import EXPORTS, Export, Group, Subject, export_project
+from annealith.project.exporting import (
+    EXPORTS,
+    Export,
+    Group,
+    Subject,
+    export_project,
+    exported_files,
+)
 from annealith.structure.microstructure import Microstructure
-from annealith.support.jobs import Progress
+from annealith.support.jobs import Job, Progress
 from annealith_app.window.common import dialogs
 from annealith_app.window.common.page import Page
 from annealith_app.window.common.widgets import Label, Level, Notice, Role, Section, button, row
@@ -125,10 +132,8 @@ class ExportPage(Page):
             self.preview.set_image(None)
             self.units.setText(f"{_TIFF.obstacle(subject)} The target can be saved already.")
             return
-        structure, sites = specimen.structure, specimen.sites
-        middle = sites if sites.ndim == 2 else sites[len(sites) // 2]
-        size, lattice = structure.pixel_size_um, structure.lattice
-        self.preview.set_image(middle, pixel_size_um=size, lattice=lattice)
+        structure = specimen.structure
+        self.preview.show_slice(structure, ... if structure.ndim == 2 else structure.shape[0] // 2)
         self.units.setText(_about_geometry(structure))
 
     def _save(self, export: Export, suffix: str) -> None:
@@ -149,17 +154,17 @@ class ExportPage(Page):
             self._path = path
             self.outcome.clear()
             self._show_progress(Progress("Preparing"))
-            self.worker.start(partial(export_project, subject, path, export.name))
+            self.worker.start(partial(_write, subject, path, export))
 
     def _show_progress(self, progress: Progress) -> None:
         self.stage.setText(f"{progress.stage}…")
         self.bar.setMaximum(0 if progress.done is None else _PROGRESS_STEPS)
         self.bar.setValue(round((progress.done or 0) * _PROGRESS_STEPS))
 
-    def _saved(self) -> None:
+    def _saved(self, files: list[Path]) -> None:
         self.reveal.show()
-        self.outcome.show_text(f"Saved {self._path.name}", Level.GOOD)
-        self._document.informed.emit(f"Saved {self._path}")
+        self.outcome.show_text(f"Saved {', '.join(file.name for file in files)}", Level.GOOD)
+        self._document.informed.emit(f"Saved {', '.join(map(str, files))}")
 
     def _refused(self, problem: str) -> None:
         self.reveal.hide()
@@ -171,10 +176,18 @@ class ExportPage(Page):
         QDesktopServices.openUrl(QUrl.fromLocalFile(str(self._path.parent)))
 
 
+def _write(subject: Subject, path: Path, export: Export) -> Job[list[Path]]:
+    yield from export_project(subject, path, export.name)
+    return exported_files(subject, export, path)
+
+
 def _about_geometry(structure: Microstructure) -> str:
     text = "Without a voxel size, lengths are saved in pixels."
     if structure.pixel_size_um is not None:
         text = "Lengths are saved in µm."
+    if structure.labelled:
+        labels = ", ".join(f"{label} for {name}" for label, name in enumerate(structure.phases))
+        text += f"\n\nFiles hold {labels}."
     if structure.triangular:
         text += (
             "\n\nOn the triangular lattice, meshes and pictures hold true hexagons. TIFF and raw "

@@ -17,6 +17,7 @@ from annealith_app.window.common.widgets import EmptyState, Label, Level, Notice
 from annealith_app.window.common.worker import LatestWorker
 from annealith_app.window.document import Document
 from annealith_app.window.inspect.specimen_pane import SpecimenPane
+from annealith_app.window.views.legend import PhaseList
 from annealith_app.window.views.volume_view import link_cameras
 
 if TYPE_CHECKING:
@@ -39,6 +40,7 @@ class CompareTab(QWidget):
         self.panes = SpecimenPane("The first to compare"), SpecimenPane("The second to compare")
         self.table, self.notes = TextTable(), Label(role=Role.MUTED)
         self.problem, self.progress = Notice(), JobBar()
+        self.phases = PhaseList()
         self.solve = button("Compute diffusivity", "Solve both along every axis", primary=True)
         self.cancel = button("Cancel", "Stop solving")
         self.copy = button("Copy table", "Copy the table, to paste into a spreadsheet")
@@ -51,6 +53,9 @@ class CompareTab(QWidget):
         self._worker.busy_changed.connect(self._enable)
         self._worker.succeeded.connect(self._take)
         self._worker.failed.connect(self._refuse)
+        self.phases.setEditTriggers(PhaseList.EditTrigger.NoEditTriggers)
+        self.phases.setToolTip("Tick the phases to show in both views")
+        self.phases.toggled.connect(self._show_phase)
         self.solve.clicked.connect(self._solve)
         self.cancel.clicked.connect(self._cancel)
         self.copy.clicked.connect(self.table.copy)
@@ -77,6 +82,7 @@ class CompareTab(QWidget):
         for pane in self.panes:
             views.addWidget(pane, 1)
         left.addLayout(views, 1)
+        left.addWidget(self.phases)
         left.addWidget(Label(_HINT, Role.MUTED))
         buttons = row(self.solve, self.cancel, self.copy, stretch=True)
         for widget in (self.problem, self.table, self.notes, self.progress, buttons):
@@ -102,10 +108,26 @@ class CompareTab(QWidget):
         for pane, specimen in zip(self.panes, pair, strict=True):
             pane.chooser.list_specimens(self._document.project.specimens, specimen)
             pane.show_specimen(specimen)
+        self._list_phases()
         if pair != self._compared:
             self._compared = pair
             self._show(None)
             self._request(_GEOMETRY)
+
+    def _list_phases(self) -> None:
+        """The list serves each view of labelled phases, and they show the same ones."""
+        views = [pane.view for pane in self.panes if pane.is_in_3d and pane.view.phase_names]
+        self.phases.setVisible(bool(views))
+        if views:
+            fullest = max(views, key=lambda view: len(view.phase_names))
+            self.phases.show_phases(fullest.phase_names, fullest.appearance)
+            for label, style in enumerate(fullest.appearance.styles):
+                self._show_phase(label, style.visible)
+
+    def _show_phase(self, label: int, visible: bool) -> None:
+        for view in (pane.view for pane in self.panes):
+            if label < len(view.phase_names):
+                view.set_appearance(view.appearance.restyled(label, visible=visible))
 
     def _follow_choice(self) -> None:
         """A specimen that has just been chosen, made or added comes into the second view."""

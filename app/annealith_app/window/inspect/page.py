@@ -4,6 +4,8 @@ from dataclasses import replace
 
 from PySide6.QtWidgets import QTabWidget, QVBoxLayout, QWidget
 
+from annealith.project.tomograms import phases_merged
+from annealith.structure.microstructure import MOST_PHASES
 from annealith.support.errors import InputError
 from annealith_app.window.common import dialogs
 from annealith_app.window.common.widgets import Notice, button, row
@@ -21,6 +23,7 @@ _STACK_HINT = (
     "This is your own volume, so it needs no run. "
     "If the coloured phase is not the one you mean, change the phase or threshold on Image."
 )
+_LABELLED_HINT = "This is your own volume, so it needs no run. Its phases are split on Image."
 
 
 class InspectPage(QWidget):
@@ -50,6 +53,9 @@ class InspectPage(QWidget):
         self.remove.clicked.connect(self._remove)
         self.add.clicked.connect(document.volume_requested)
         self.hint, self.to_image = Notice(), button("Go to Image")
+        self.all_phases = button("Show all phases", "Take each label as a phase", primary=True)
+        self.all_phases.clicked.connect(self._take_all_phases)
+        self.hint.add_button(self.all_phases)
         self.hint.add_button(self.to_image)
         self.to_image.clicked.connect(self._go_to_image)
         hint_row = row(self.hint)
@@ -63,6 +69,7 @@ class InspectPage(QWidget):
         layout.addWidget(self.tabs, 1)
         layout.addWidget(hint_row)
         document.specimen_changed.connect(self._offer_tabs)
+        document.analysis_changed.connect(self._show_hint)
         self.tabs.currentChanged.connect(self._show_hint)
         self.volume.view.changed.connect(self._fall_back_to_slices)
         self._offer_tabs()
@@ -89,10 +96,21 @@ class InspectPage(QWidget):
             self._document.informed.emit(view.problem)
 
     def _show_hint(self) -> None:
-        specimen = self._document.specimen
-        is_stack = specimen is not None and specimen.stack is not None
-        is_looking = self.tabs.currentWidget() in (self.volume, self.slices)
-        self.hint.show_text(_STACK_HINT if is_stack and is_looking else "")
+        specimen, analysis = self._document.specimen, self._document.analysis
+        if specimen is None or specimen.stack is None:
+            self.hint.clear()
+            return
+        merged = phases_merged(specimen, analysis) if analysis else 0
+        self.all_phases.setVisible(0 < merged <= MOST_PHASES)
+        if merged:
+            self.hint.show_text(f"This volume has {merged} phases, which are shown here as two.")
+        elif self.tabs.currentWidget() in (self.volume, self.slices):
+            self.hint.show_text(_LABELLED_HINT if specimen.structure.labelled else _STACK_HINT)
+        else:
+            self.hint.clear()
+
+    def _take_all_phases(self) -> None:
+        self._document.set_project(self._document.project.with_segmentation(phases="all"))
 
     def _go_to_image(self) -> None:
         self._document.step_requested.emit(Step.IMAGE)

@@ -72,6 +72,9 @@ class PropertiesPanel(Page):
 
     def _follow_specimen(self) -> None:
         specimen = self._document.specimen
+        if specimen is not None:
+            structure = specimen.structure
+            self.form.set_phases(structure.phases if structure.labelled else ())
         if specimen is not None and specimen.key != self._followed:
             self._followed = specimen.key
             self.problem.clear()
@@ -144,6 +147,8 @@ class PropertiesPanel(Page):
 
 def _caption(known: list[Properties], members: int) -> str:
     phase = "the rest" if known[0].request.other_phase else "the phase of interest"
+    if known[0].phase_names:
+        phase = "each phase" if known[0].each_phase else "the chosen phases"
     if len(known) == members == 1:
         return f"For {phase}, in this volume alone."
     if len(known) == 1:

@@ -1,47 +1,73 @@
 """The choice of properties to compute."""
 
-from itertools import product
+from itertools import combinations, product
 from typing import Any
 
 import numpy as np
-from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit
+from PySide6.QtWidgets import QCheckBox, QComboBox, QLabel, QLineEdit
 
 from annealith.properties.catalogue import PROPERTIES, PropertyEntry
 from annealith.properties.results import PropertyRequest
+from annealith.structure.microstructure import MOST_PHASES
 from annealith.support.errors import InputError
-from annealith_app.window.common.widgets import Section, plain_tooltip
+from annealith_app.window.common.widgets import Label, Role, Section, plain_tooltip, row
+from annealith_app.window.views.legend import short_name
 
-# Each side, and the place of its suggestion.
-_SIDES = {"of this phase": 0, "of the other": -1}
+_SIDES = ("this phase", "the other")
 
 
 class RequestForm(Section):
-    """Shows and edits a PropertyRequest. ``boxes`` and ``numbers`` go by the catalogue's keys."""
+    """Shows and edits a PropertyRequest. ``boxes`` and ``numbers`` go by the catalogue's keys.
+
+    A property's numbers are listed phase by phase, for as many phases as there may be.
+    """
 
     def __init__(self) -> None:
         super().__init__("What to compute")
+        self._names: tuple[str, ...] = ()
+        self._unions: list[tuple[int, ...]] = []
         self.phase = QComboBox()
-        self.phase.addItems(["The phase of interest", "The rest"])
+        self.phase.setSizeAdjustPolicy(
+            QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
+        )
+        self.phase.setMinimumContentsLength(12)
         self.add_row(
             "Through", self.phase, "The phase to describe, and to diffuse or flow through."
         )
         self.boxes: dict[str, QCheckBox] = {}
         self.numbers: dict[str, list[QLineEdit]] = {}
+        self._captions: dict[str, list[QLabel]] = {}
         for entry in PROPERTIES:
             self._add_entry(entry)
+        self._offer_phases()
         self.show_request(PropertyRequest())
+
+    def set_phases(self, names: tuple[str, ...]) -> None:
+        """Ask about the phases of these names; with none, the phase of interest and the rest."""
+        if names != self._names:
+            chosen = self.phase.currentIndex() if len(names) == len(self._names) else 0
+            self._names = names
+            self._offer_phases()
+            self.phase.setCurrentIndex(chosen)
 
     def request(self) -> PropertyRequest:
         """What the fields ask for. Raises InputError if one is not a valid number."""
         asked = {entry.key: self._asked(entry) for entry in PROPERTIES}
+        if self._names:
+            return PropertyRequest(**asked, phases=self._unions[self.phase.currentIndex()])
         return PropertyRequest(**asked, other_phase=self.phase.currentIndex() == 1)
 
     def show_request(self, request: PropertyRequest) -> None:
-        self.phase.setCurrentIndex(int(request.other_phase))
+        if self._names:
+            labels = range(len(self._names))
+            chosen = tuple(n for n in labels if (n in request.phases) != request.other_phase)
+            self.phase.setCurrentIndex(self._unions.index(chosen) if chosen in self._unions else 0)
+        else:
+            self.phase.setCurrentIndex(int(request.other_phase))
         for entry in PROPERTIES:
             asked = getattr(request, entry.key)
             self.boxes[entry.key].setChecked(bool(asked))
-            if asked and entry.parameters:
+            if asked and entry.parameters and len(asked) == len(self._names or _SIDES):
                 for field, value in zip(self.numbers[entry.key], np.ravel(asked), strict=False):
                     field.setText(f"{value:.12g}")
 
@@ -49,15 +75,41 @@ class RequestForm(Section):
         box = self.boxes[entry.key] = QCheckBox(entry.title)
         box.setToolTip(plain_tooltip(entry.meaning))
         self.add(box)
-        self.numbers[entry.key] = []
-        for (side, place), parameter in product(_SIDES.items(), entry.parameters):
-            field = QLineEdit(f"{parameter.suggestions[place]:g}")
-            label = f"{parameter.label} {side}" if len(entry.parameters) > 1 else side
-            field.setAccessibleName(f"{parameter.label} {side}")
-            field.setEnabled(False)
-            box.toggled.connect(field.setEnabled)
-            self.add_row(label, field, "In any one unit, which the answer then has.")
-            self.numbers[entry.key].append(field)
+        self.numbers[entry.key], self._captions[entry.key] = [], []
+        if len(entry.parameters) > 1:
+            titles = (Label(parameter.label, Role.MUTED) for parameter in entry.parameters)
+            self.form.addRow(" ", row(*titles))
+        for place in range(MOST_PHASES if entry.parameters else 0):
+            fields = []
+            for parameter in entry.parameters:
+                suggestions = parameter.suggestions
+                field = QLineEdit(f"{suggestions[min(place, len(suggestions) - 1)]:g}")
+                field.setEnabled(False)
+                box.toggled.connect(field.setEnabled)
+                fields.append(field)
+            caption, line = Label(wrap=False), row(*fields)
+            line.setToolTip(plain_tooltip("In any one unit, which the answer then has."))
+            self.form.addRow(caption, line)
+            self.numbers[entry.key] += fields
+            self._captions[entry.key].append(caption)
+
+    def _offer_phases(self) -> None:
+        names, labels = self._names, range(len(self._names))
+        self._unions = [union for size in labels for union in combinations(labels, size)]
+        unions = (" + ".join(names[label] for label in union) for union in self._unions[1:])
+        self.phase.clear()
+        self.phase.addItems(
+            ["Each phase", *unions] if names else ["The phase of interest", "The rest"]
+        )
+        sides = names or _SIDES
+        for entry in PROPERTIES:
+            for place, caption in enumerate(self._captions[entry.key]):
+                self.form.setRowVisible(caption, place < len(sides))
+            for caption, side in zip(self._captions[entry.key], sides, strict=False):
+                caption.setText(f"of {short_name(side)}")
+            places = product(sides, entry.parameters)
+            for field, (side, parameter) in zip(self.numbers[entry.key], places, strict=False):
+                field.setAccessibleName(f"{parameter.label} of {side}")
 
     def _asked(self, entry: PropertyEntry) -> Any:
         is_ticked = self.boxes[entry.key].isChecked()
@@ -65,8 +117,14 @@ class RequestForm(Section):
             return is_ticked
         if not is_ticked:
             return None
-        values, count = tuple(map(_number, self.numbers[entry.key])), len(entry.parameters)
-        return values if count == 1 else (values[:count], values[count:])
+        count = len(entry.parameters)
+        fields = self.numbers[entry.key][: count * len(self._names or _SIDES)]
+        values = tuple(map(_number, fields))
+        return (
+            values
+            if count == 1
+            else tuple(values[at : at + count] for at in range(0, len(values), count))
+        )
 
 
 def _number(field: QLineEdit) -> float:

@@ -1,6 +1,5 @@
 """Orthogonal slices of a specimen, beside its source at the same scale."""
 
-import numpy as np
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
@@ -10,6 +9,8 @@ from annealith.structure.microstructure import Microstructure
 from annealith.support.arrays import shape_text
 from annealith_app.window.common.widgets import Label, Role
 from annealith_app.window.document import Document
+from annealith_app.window.views.appearance import slice_styles
+from annealith_app.window.views.legend import PhaseLegend
 from annealith_app.window.views.slice_card import SliceCard
 
 # The plane and the axis across it, for each array axis.
@@ -25,7 +26,7 @@ class SlicesTab(QWidget):
         self._sections: list[tuple[Microstructure, int | None]] = []
         self.source = SliceCard("Source", "Which of the source's sections to show")
         self.cuts = [SliceCard(plane, f"The slice's place along {axis}") for plane, axis in _CUTS]
-        self.hint = Label(role=Role.MUTED)
+        self.legend, self.hint = PhaseLegend(), Label(role=Role.MUTED)
         cards = QHBoxLayout()
         cards.setSpacing(8)
         for card in (self.source, *self.cuts):
@@ -35,6 +36,7 @@ class SlicesTab(QWidget):
         layout = QVBoxLayout(self)
         layout.setContentsMargins(12, 12, 12, 10)
         layout.addLayout(cards, 1)
+        layout.addWidget(self.legend)
         layout.addWidget(self.hint)
         document.specimen_changed.connect(self._refresh)
         document.analysis_changed.connect(self._refresh)
@@ -45,6 +47,7 @@ class SlicesTab(QWidget):
 
     def _refresh(self) -> None:
         specimen = self._document.specimen
+        self.legend.show_phases(specimen.structure if specimen else None)
         if specimen is None or not self.isVisible():
             for card in (self.source, *self.cuts):
                 card.view.set_image(None)
@@ -75,25 +78,25 @@ class SlicesTab(QWidget):
         volume, size, lattice = specimen.sites, structure.pixel_size_um, structure.lattice
         if volume.ndim == 2:
             span = true_size(volume.shape, lattice)
-            self.cuts[0].view.set_image(volume, pixel_size_um=size, lattice=lattice)
+            self.cuts[0].view.show_slice(structure, ...)
             rows, columns = volume.shape
             self.cuts[0].caption.setText(f"{rows} × {columns} pixels, {lattice} lattice")
         else:
             span = (max(volume.shape[:2]), max(volume.shape[1:]))
             for axis, card in enumerate(self.cuts):
-                card.view.set_image(np.moveaxis(volume, axis, 0)[card.index], pixel_size_um=size)
+                card.view.show_slice(structure, (*[slice(None)] * axis, card.index))
                 card.caption.setText(f"{_CUTS[axis][1]} = {length_text(card.index, size)}")
         for card in self.cuts:
             card.view.set_span(span)
         if self._sections:
-            self._show_source(size, span)
+            self._show_source(structure, span)
 
-    def _show_source(self, size: float | None, span: tuple[float, float]) -> None:
+    def _show_source(self, structure: Microstructure, span: tuple[float, float]) -> None:
         section, plane = self._sections[self.source.index]
-        part = ... if plane is None else plane
-        mask = None if section.mask is None else section.mask[part]
-        view = self.source.view
-        view.set_image(section.labels[part], pixel_size_um=section.pixel_size_um, mask=mask)
+        view, size = self.source.view, structure.pixel_size_um
+        view.show_slice(section, ... if plane is None else plane)
+        if section.has_phases_of(structure):
+            view.set_styles(slice_styles(structure))
         # The project's image need not have the specimen's scale.
         ratio = 1.0
         if size and section.pixel_size_um:

@@ -35,27 +35,26 @@ class SpecimenPane(QWidget):
     def show_specimen(self, specimen: Specimen | None) -> None:
         self.specimen = specimen
         self.origin.setText(specimen.origin if specimen else "")
-        if specimen is not None and specimen.structure.ndim == 3:
-            self.view.set_volume(specimen.sites, pixel_size_um=specimen.structure.pixel_size_um)
-            self.card.set_count(len(specimen.sites))
-        else:
-            self.view.set_volume(None)
-            self.card.set_count(1)
+        self.view.show_specimen(specimen)
+        is_solid = specimen is not None and specimen.structure.ndim == 3
+        self.card.set_count(len(specimen.sites) if specimen and is_solid else 1)
         self._show_slice()
         self._choose_view()
 
-    def _choose_view(self) -> None:
+    @property
+    def is_in_3d(self) -> bool:
         is_solid = self.specimen is not None and self.specimen.structure.ndim == 3
-        in_3d = is_solid and not self.view.lacks_opengl
-        self._stack.setCurrentWidget(self.view if in_3d else self.card)
+        return is_solid and not self.view.lacks_opengl
+
+    def _choose_view(self) -> None:
+        self._stack.setCurrentWidget(self.view if self.is_in_3d else self.card)
 
     def _show_slice(self) -> None:
         card = self.card
         if self.specimen is None:
             card.view.set_image(None)
             return
-        structure, sites = self.specimen.structure, self.specimen.sites
+        structure = self.specimen.structure
         size, is_solid = structure.pixel_size_um, structure.ndim == 3
-        image = sites[card.index] if is_solid else sites
-        card.view.set_image(image, pixel_size_um=size, lattice=structure.lattice)
+        card.view.show_slice(structure, card.index if is_solid else ...)
         card.caption.setText(f"z = {length_text(card.index, size)}" if is_solid else "")

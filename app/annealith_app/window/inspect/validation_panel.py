@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from PySide6.QtGui import QColor, QShowEvent
+from PySide6.QtGui import QColor, QIcon, QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
 from annealith.project.analysis import Analysis
@@ -17,6 +17,7 @@ from annealith_app.window.common.worker import LatestWorker
 from annealith_app.window.document import Document
 from annealith_app.window.inspect.comparison_plot import ComparisonPlot
 from annealith_app.window.specimens.averaging import AveragingBox
+from annealith_app.window.views.legend import swatch
 
 _LEVELS = {Verdict.MATCHES: Level.GOOD, Verdict.DIFFERS: Level.WARNING}
 _VERDICT_COLUMN = 1
@@ -117,7 +118,12 @@ class ValidationPanel(QWidget):
             Verdict.CLOSE: colours.warning,
             Verdict.DIFFERS: colours.error,
         }
+        keys = [row.key for row in rows]
+        if keys and self._selected not in keys:
+            self._selected = next(key for key in keys if key.startswith("c2"))
         for index, row in enumerate(rows):
+            if len(row.labels) == 1 and validation and (name := self.table.item(index, 0)):
+                name.setIcon(QIcon(swatch(validation.phase_colours[row.labels[0]])))
             if item := self.table.item(index, _VERDICT_COLUMN):
                 item.setForeground(QColor(shades.get(row.verdict, colours.muted)))
             if row.key == self._selected:

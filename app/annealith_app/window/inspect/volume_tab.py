@@ -23,6 +23,8 @@ class VolumeTab(Page):
         self.saver.informed.connect(document.informed)
         self.saver.failed.connect(document.failed)
         self.column.add_footer(self.saver)
+        self.controls.recoloured.connect(self._recolour)
+        self.controls.phases.renamed.connect(self._rename)
         self.view.changed.connect(self._show_state)
         document.specimen_changed.connect(self._show_specimen)
         document.replaced.connect(self.view.reset)
@@ -30,11 +32,17 @@ class VolumeTab(Page):
         self._show_state()
 
     def _show_specimen(self) -> None:
-        specimen = self._document.specimen
-        if specimen is None or specimen.structure.ndim != 3:
-            self.view.set_volume(None)
-        else:
-            self.view.set_volume(specimen.sites, pixel_size_um=specimen.structure.pixel_size_um)
+        self.view.show_specimen(self._document.specimen)
+
+    def _recolour(self, label: int, colour: str) -> None:
+        if (specimen := self._document.specimen) is not None:
+            structure = specimen.structure
+            self._document.set_legend(structure.phases, _with(structure.colours, label, colour))
+
+    def _rename(self, label: int, name: str) -> None:
+        if (specimen := self._document.specimen) is not None:
+            structure = specimen.structure
+            self._document.set_legend(_with(structure.phases, label, name), structure.colours)
 
     def _show_state(self) -> None:
         display = self.view.display
@@ -45,3 +53,7 @@ class VolumeTab(Page):
         if display is not None and display.reduction > 1:
             facts.append(f"Drawn {display.reduction} times coarser; exports keep every voxel.")
         self.facts.setText("\n".join(facts))
+
+
+def _with(items: tuple[str, ...], label: int, item: str) -> tuple[str, ...]:
+    return (*items[:label], item, *items[label + 1 :])

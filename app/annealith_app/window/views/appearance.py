@@ -4,9 +4,10 @@ from dataclasses import dataclass, replace
 from enum import StrEnum
 from typing import Any
 
-from annealith.export.pictures import OTHER_COLOUR, PHASE_COLOUR
+from annealith.structure.colours import LABEL_COLOURS, OTHER_COLOUR
+from annealith.structure.microstructure import MOST_PHASES, Microstructure
 
-MOST_LABELS = 5
+MOST_LABELS = MOST_PHASES
 
 
 class Rendering(StrEnum):
@@ -23,10 +24,22 @@ class LabelStyle:
     visible: bool = True
 
 
-_FURTHER_STYLES = tuple(map(LabelStyle, (PHASE_COLOUR, "#4fb8a5", "#d9667f", "#9a86e0")))
+_FURTHER_STYLES = tuple(map(LabelStyle, LABEL_COLOURS[1:]))
 SLICE_STYLES = (LabelStyle(OTHER_COLOUR), *_FURTHER_STYLES)
 # The dark of label 0 in a slice would show no shading in 3D.
 VOLUME_STYLES = (LabelStyle("#93b4dc", visible=False), *_FURTHER_STYLES)
+
+
+def slice_styles(structure: Microstructure) -> tuple[LabelStyle, ...]:
+    """Every phase in its own colour."""
+    return tuple(map(LabelStyle, structure.colours))
+
+
+def volume_styles(structure: Microstructure) -> tuple[LabelStyle, ...]:
+    """How a 3D view begins: with every labelled phase, or else with the phase of interest."""
+    if structure.labelled:
+        return slice_styles(structure)
+    return VOLUME_STYLES[0], LabelStyle(structure.colours[1]), *VOLUME_STYLES[2:]
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -4,13 +4,15 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from PySide6.QtGui import QColor, QIcon, QPixmap
+from PySide6.QtCore import Signal
+from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QCheckBox, QComboBox, QVBoxLayout, QWidget
 
 from annealith_app.window.common import dialogs
 from annealith_app.window.common.slider import SliderField
 from annealith_app.window.common.widgets import Section, button, plain_tooltip, row
 from annealith_app.window.views.appearance import Rendering
+from annealith_app.window.views.legend import PhaseList, swatch
 from annealith_app.window.views.volume_view import VolumeView
 
 _MOST_CUT_PERCENT = 99
@@ -18,7 +20,12 @@ _LEAST_OPACITY_PERCENT = 2
 
 
 class VolumeControls(QWidget):
-    """Shows and edits the camera and appearance of ``view``, and holds no state of its own."""
+    """Shows and edits the camera and appearance of ``view``, and holds no state of its own.
+
+    ``recoloured`` gives a label of a labelled volume and the colour chosen for it.
+    """
+
+    recoloured = Signal(int, str)
 
     def __init__(self, view: VolumeView) -> None:
         super().__init__()
@@ -37,9 +44,12 @@ class VolumeControls(QWidget):
         self.phase.addItem("Phase of interest", 1)
         self.phase.addItem("The other phase", 0)
         self.phase.activated.connect(self._choose_phase)
+        self.phases = PhaseList()
+        self.phases.toggled.connect(self._show_phase)
+        self.phases.currentRowChanged.connect(self._show_appearance)
         self.rendering.addItems(list(Rendering))
         self.rendering.textActivated.connect(lambda text: self._edit(rendering=Rendering(text)))
-        self.colour = button("Colour…", "Choose the colour of the phase that is shown")
+        self.colour = button("Colour…", "Choose the colour of the phase that is shown or selected")
         self.colour.clicked.connect(self._ask_colour)
         self.opacity = SliderField(_LEAST_OPACITY_PERCENT, 100, decimals=0, suffix=" %")
         self.opacity.edited.connect(lambda percent: self._restyle(opacity=percent / 100))
@@ -48,7 +58,8 @@ class VolumeControls(QWidget):
             "Give each separate piece in the box a colour. The largest keeps the phase's own.",
             "clusters",
         )
-        section = Section("Appearance")
+        section = self._styling = Section("Appearance")
+        section.add(self.phases)
         section.add_row("Show", self.phase, "Which of the two phases is drawn solid")
         section.add_row("As", self.rendering, "A solid surface, or a volume to see into")
         section.add_row("Opacity", self.opacity, "Lower it to see what lies behind")
@@ -94,9 +105,17 @@ class VolumeControls(QWidget):
     def _edit(self, **changes: Any) -> None:
         self._view.set_appearance(replace(self._view.appearance, **changes))
 
+    def _label(self) -> int:
+        """The label that the opacity and the colour apply to."""
+        if self._view.phase_names:
+            return max(self.phases.currentRow(), 0)
+        return 1 if 1 in self._view.appearance.visible_labels else 0
+
     def _restyle(self, **changes: Any) -> None:
-        label = self.phase.currentData()
-        self._view.set_appearance(self._view.appearance.restyled(label, **changes))
+        self._view.set_appearance(self._view.appearance.restyled(self._label(), **changes))
+
+    def _show_phase(self, label: int, visible: bool) -> None:
+        self._view.set_appearance(self._view.appearance.restyled(label, visible=visible))
 
     def _choose_phase(self) -> None:
         self._view.set_appearance(self._view.appearance.showing_only(self.phase.currentData()))
@@ -105,20 +124,23 @@ class VolumeControls(QWidget):
         self._edit(kept=tuple(1 - cut.value() / 100 for cut in self.cuts))
 
     def _ask_colour(self) -> None:
-        current = self._view.appearance.styles[self.phase.currentData()].colour
+        current = self._view.appearance.styles[self._label()].colour
         if colour := dialogs.choose_colour(self, "Colour of the phase", current):
             self._restyle(colour=colour)
+            if self._view.phase_names:
+                self.recoloured.emit(self._label(), colour)
 
     def _show_appearance(self) -> None:
-        appearance = self._view.appearance
-        label = 1 if 1 in appearance.visible_labels else 0
+        appearance, names = self._view.appearance, self._view.phase_names
+        self.phases.show_phases(names, appearance)
+        self._styling.form.setRowVisible(self.phases, bool(names))
+        self._styling.form.setRowVisible(self.phase, not names)
+        label = self._label()
         style = appearance.styles[label]
         self.phase.setCurrentIndex(self.phase.findData(label))
         self.rendering.setCurrentText(appearance.rendering)
         self.opacity.set_value(100 * style.opacity)
-        swatch = QPixmap(14, 14)
-        swatch.fill(QColor(style.colour))
-        self.colour.setIcon(QIcon(swatch))
+        self.colour.setIcon(QIcon(swatch(style.colour)))
         for cut, kept in zip(self.cuts, appearance.kept, strict=True):
             cut.set_value(100 * (1 - kept))
         self.clusters.setChecked(appearance.clusters)

@@ -41,7 +41,9 @@ class DisplayVolume:
     cluster_count: int | None
 
 
-def prepare(volume: Array, *, visible: tuple[int, ...], clusters: bool) -> Job[DisplayVolume]:
+def prepare(
+    volume: Array, *, visible: tuple[int, ...], clusters: bool, mask: BoolArray | None = None
+) -> Job[DisplayVolume]:
     """Reduce and smooth the visible labels of a bool or uint8 volume, and find their clusters."""
     yield Progress(_PREPARING)
     from scipy import ndimage
@@ -56,8 +58,12 @@ def prepare(volume: Array, *, visible: tuple[int, ...], clusters: bool) -> Job[D
     reduction = max(reduction, math.ceil(max(volume.shape) / LONGEST_SIDE))
     texel_bytes = 20 + 8 * len(labels)
     require_memory(
-        texel_bytes * min(volume.size, MOST_VOXELS) + 7 * volume.size * clusters, "The 3D view"
+        texel_bytes * min(volume.size, MOST_VOXELS)
+        + (7 * clusters + (mask is not None)) * volume.size,
+        "The 3D view",
     )
+    if mask is not None:
+        volume = np.where(mask, volume, np.uint8(MOST_LABELS))
     shares = []
     for label in labels:
         yield Progress(_PREPARING)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, QSize, QSizeF, Qt, Signal
@@ -11,8 +12,9 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 from annealith.export.hexagons import HEXAGON_HEIGHT, site_numbers
 from annealith.export.pictures import scale_bar, true_size
 from annealith.structure.lattice import Lattice
+from annealith.structure.microstructure import Microstructure
 from annealith.support.arrays import Array, BoolArray, IntArray
-from annealith_app.window.views.appearance import SLICE_STYLES, LabelStyle
+from annealith_app.window.views.appearance import SLICE_STYLES, LabelStyle, slice_styles
 
 _BLANK = 255
 _BAR_HEIGHT = 24
@@ -39,6 +41,16 @@ class SliceView(QWidget):
         self._hexagons: tuple[object, IntArray] | None = None
         self.setMinimumSize(96, 96)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
+
+    def show_slice(self, structure: Microstructure, index: Any) -> None:
+        """Show the plane of ``structure`` that ``index`` picks, in the colours of its phases."""
+        self.set_styles(slice_styles(structure))
+        self.set_image(
+            structure.labels[index],
+            pixel_size_um=structure.pixel_size_um,
+            lattice=structure.lattice,
+            mask=None if structure.mask is None else structure.mask[index],
+        )
 
     def set_image(
         self,

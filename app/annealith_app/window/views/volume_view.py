@@ -21,12 +21,13 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from annealith.support.arrays import Array
+from annealith.project.specimen import Specimen
+from annealith.support.arrays import Array, BoolArray
 from annealith.support.jobs import Job
 from annealith_app.window.common.theme import theme
 from annealith_app.window.common.widgets import plain_tooltip
 from annealith_app.window.common.worker import LatestWorker
-from annealith_app.window.views.appearance import Appearance
+from annealith_app.window.views.appearance import Appearance, volume_styles
 from annealith_app.window.views.camera import Camera
 from annealith_app.window.views.display_volume import DisplayVolume, prepare
 from annealith_app.window.views.frames import FrameMaker, Scene
@@ -63,6 +64,7 @@ class VolumeView(QWidget):
 
     Nothing is prepared or drawn while the view is hidden. ``frame`` is the volume as last drawn,
     and ``problem`` says why there is none. ``changed`` follows ``problem`` and ``display``.
+    ``phase_names`` are those of a labelled specimen; ``appearance_changed`` follows them too.
     """
 
     changed = Signal()
@@ -79,7 +81,10 @@ class VolumeView(QWidget):
         self.frame: QImage | None = None
         self.problem = ""
         self.lacks_opengl = False
+        self.phase_names: tuple[str, ...] = ()
+        self._first_styles = self.appearance.styles
         self._volume: Array | None = None
+        self._mask: BoolArray | None = None
         self._pixel_size_um: float | None = None
         self._unprepared = self._stale = self._turning = self._wants_screenshot = False
         self.frame_maker: FrameMaker | None = None
@@ -118,11 +123,36 @@ class VolumeView(QWidget):
             return None
         return Scene(self.display, self.camera, self.appearance, self.size(), self._pixel_size_um)
 
-    def set_volume(self, volume: Array | None, *, pixel_size_um: float | None = None) -> None:
+    def show_specimen(self, specimen: Specimen | None) -> None:
+        """Show a 3D specimen in its colours. With as many phases as the last, it is shown alike."""
+        if specimen is None or specimen.structure.ndim != 3:
+            self.set_volume(None)
+            return
+        structure, styles = specimen.structure, self.appearance.styles
+        first, names = volume_styles(structure), structure.phases if structure.labelled else ()
+        if len(names) != len(self.phase_names):
+            styles = first
+        elif first != self._first_styles:
+            pairs = zip(styles, first, strict=False)
+            styles = tuple(replace(style, colour=new.colour) for style, new in pairs)
+        is_renamed, self.phase_names, self._first_styles = names != self.phase_names, names, first
+        self.set_volume(specimen.sites, pixel_size_um=structure.pixel_size_um, mask=structure.mask)
+        if styles != self.appearance.styles:
+            self.set_appearance(replace(self.appearance, styles=styles))
+        elif is_renamed:
+            self.appearance_changed.emit(self.appearance)
+
+    def set_volume(
+        self,
+        volume: Array | None,
+        *,
+        pixel_size_um: float | None = None,
+        mask: BoolArray | None = None,
+    ) -> None:
         """Show a 3D array of bool, or of uint8 labels, which must not change afterwards."""
         self._pixel_size_um = pixel_size_um
         if volume is not self._volume:
-            self._volume = volume
+            self._volume, self._mask = volume, mask
             self._forget("")
             self._prepare()
         self.update()
@@ -161,7 +191,7 @@ class VolumeView(QWidget):
         """Forget all that the user has set, as when other work is opened."""
         self.set_turning(False)
         self.reset_camera()
-        self.set_appearance(Appearance())
+        self.set_appearance(Appearance(styles=self._first_styles))
 
     def take_screenshot(self) -> None:
         """Draw the view at twice its size; ``screenshot_taken`` brings the picture."""
@@ -245,7 +275,7 @@ class VolumeView(QWidget):
         if self._volume is not None and self.isVisible():
             platform = QGuiApplication.platformName()
             self._worker.request(
-                partial(_probe_and_prepare, self._volume, self.appearance, platform)
+                partial(_probe_and_prepare, self._volume, self._mask, self.appearance, platform)
             )
 
     def _prepared(self, outcome: DisplayVolume | NoOpenGL) -> None:
@@ -340,7 +370,7 @@ def _shift_held(event: QKeyEvent | QMouseEvent) -> bool:
 
 
 def _probe_and_prepare(
-    volume: Array, appearance: Appearance, platform: str
+    volume: Array, mask: BoolArray | None, appearance: Appearance, platform: str
 ) -> Job[DisplayVolume | NoOpenGL]:
     try:
         require_opengl(platform)
@@ -349,6 +379,5 @@ def _probe_and_prepare(
         return reason
     except (ImportError, OSError, RuntimeError, AttributeError) as error:
         return NoOpenGL(f"Its library could not be loaded ({error}).")
-    return (
-        yield from prepare(volume, visible=appearance.visible_labels, clusters=appearance.clusters)
-    )
+    visible, clusters = appearance.visible_labels, appearance.clusters
+    return (yield from prepare(volume, visible=visible, clusters=clusters, mask=mask))
