@@ -176,6 +176,7 @@ def test_two_specimens_stand_in_one_table(stack, runs):
     assert rows["Diffusivity"].second is None
     assert rows["On slices: directionality"].verdict == "differs"
     assert rows["Mean chord"].unit == "µm"
+    assert any("differ in size" in note for note in table.notes)
     table = finish(annealith.compare_specimens(plates, result.with_pixel_size(None)))
     assert {row.unit for row in table.rows} & {"µm", "1/µm"} == set()
 

@@ -14,6 +14,7 @@ from annealith.validation.comparison import comparing
 from annealith.validation.verdicts import Validation
 
 _GEOMETRY = PropertyRequest(diffusivity=False)
+_OTHER_SIZES = "The boxes differ in size, and the counts of clusters and loops grow with the box."
 _OTHER_SCALES = "The two have different pixel sizes, so their slices are compared pixel for pixel."
 _OTHER_PHASES = (
     "Only one of the two is split into several phases, so their slices are not compared."
@@ -115,6 +116,8 @@ def compare_specimens(
     ]
     names = [each.phase_names for each in properties]
     notes = [] if is_alike else [_OTHER_SCALES]
+    if first.structure.shape != second.structure.shape:
+        notes.append(_OTHER_SIZES)
     if all(names) and names[0] != names[1]:
         shared = max(names, key=len)
         properties = [replace(e, phase_names=shared[: len(e.phase_names)]) for e in properties]
