@@ -9,6 +9,8 @@ from PIL import Image, ImageColor
 
 from annealith.annealing.progress import Frame
 from annealith.export.animation import Recorder, write_animation
+from annealith.export.charts import measured_pair_charts
+from annealith.export.plots import chart_figure, encode
 from annealith.export.volume import save_volume, write_volume
 from annealith.project.exporting import Subject, export_project
 from annealith.project.project import Project
@@ -88,6 +90,11 @@ def test_figures_and_the_report_show_the_users_names_and_colours(tmp_path):
     assert "Interface: _pore / $\\nickel$ &lt;b&gt;" in page
     assert "Active triple-phase boundary" in page
     assert "phase of interest" not in page
+
+
+def test_the_title_of_a_chart_is_no_formula():
+    (chart, *_) = measured_pair_charts([electrode((12, 12), phases=AWKWARD[::-1])], 3)[3:]
+    assert b"\\nickel" in encode(chart_figure([chart]), ".svg")
 
 
 def test_the_animation_shows_five_phases(tmp_path):

@@ -12,7 +12,7 @@ from annealith.batch.members import Member
 from annealith.batch.plans import Case, with_seeds
 from annealith.batch.running import run_batch
 from annealith.batch.summary import Summary, save_summaries, summarise
-from annealith.export.volume import check_volume_path, save_volume
+from annealith.export.volume import check_volume_path, save_volume, volume_files
 from annealith.project.analysis import Analysis
 from annealith.properties.results import PropertyRequest
 from annealith.properties.summary import check_request
@@ -85,7 +85,7 @@ def run_variants(variants: Sequence[Variant], arguments: argparse.Namespace) -> 
         save_summaries(summaries, folder)
     complete = len(members) == len(cases)
     if arguments.json:
-        groups = [_findings(summary, suffix) for summary in summaries]
+        groups = [_findings(summary, folder, suffix) for summary in summaries]
         console.print_json({"complete": complete, "folder": str(folder), "groups": groups})
     else:
         for summary in summaries:
@@ -118,10 +118,16 @@ def _file_name(member: Member, suffix: str) -> str:
     return re.sub(r"[^\w=.+-]", "-", stem) + suffix
 
 
-def _findings(summary: Summary, suffix: str) -> dict[str, Any]:
+def _findings(summary: Summary, folder: Path, suffix: str) -> dict[str, Any]:
     members = [
         {
             "file": _file_name(member, suffix),
+            "files": [
+                file.name
+                for file in volume_files(
+                    member.result.structure, folder / _file_name(member, suffix)
+                )
+            ],
             "seed": member.result.seed,
             "energy": member.result.energy,
             "energy_floor": member.result.energy_floor,

@@ -42,7 +42,7 @@ class Series:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Chart:
-    """Curves over a common ``x``. Only the names of the series may hold text of the user's.
+    """Curves over a common ``x``. The title and the series' names may hold the user's text.
 
     ``x_in_pixels`` goes with an ``x`` in physical units, where a table may be opened as a target.
     """

@@ -71,7 +71,7 @@ def _draw(axes: Axes, chart: Chart) -> None:
     if chart.log_y and drawable:
         axes.set_yscale("log")
     axes.set(xlabel=chart.x_label, ylabel=chart.y_label)
-    axes.set_title(chart.title, loc="left", fontsize=11)
+    axes.set_title(chart.title, loc="left", fontsize=11, parse_math=False)
     axes.spines[["top", "right"]].set_visible(False)
     axes.grid(color="#e6eaf0")
     names = [series.name for series in drawable or chart.series]

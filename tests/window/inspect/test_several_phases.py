@@ -11,6 +11,7 @@ from PySide6.QtGui import QColor
 from annealith.project.project import Project
 from annealith.project.specimen import Specimen
 from annealith.project.storage import load_project, save_project
+from annealith.properties.results import PropertyRequest
 from annealith.support.jobs import finish
 from annealith_app.window.steps import Step
 from annealith_app.window.views.appearance import Appearance
@@ -125,6 +126,15 @@ def test_the_form_takes_a_union_and_one_conductivity_a_phase(inspect, settle, cl
     series = 1 / (0.2 / 1 + 0.3 / 2 + 0.5 / 4)
     mean = float(values(panel.table)["Conductivity"])
     assert mean == pytest.approx((series + 2 * 2.8) / 3, rel=1e-3)
+
+
+def test_the_form_takes_two_moduli_a_phase_and_shows_them_again(inspect):
+    form = inspect(layers([2, 3, 5])).properties.form
+    asked = PropertyRequest(elastic=((0, 0.3), (200, 0.31), (9, 0.2)), periodic=True, phases=(1,))
+    form.show_request(asked)
+    assert form.request() == asked
+    form.boxes["elastic"].setChecked(False)
+    assert form.request() == PropertyRequest(phases=(1,))
 
 
 def test_a_volume_is_added_with_all_its_phases_compared_and_exported(

@@ -14,6 +14,7 @@ from annealith_app.window.common.widgets import Label, Role, Section, plain_tool
 from annealith_app.window.views.legend import short_name
 
 _SIDES = ("this phase", "the other")
+_WRAPS = "Tick it if opposite faces of the volume join. Those of a reconstruction always do."
 
 
 class RequestForm(Section):
@@ -37,8 +38,14 @@ class RequestForm(Section):
         self.boxes: dict[str, QCheckBox] = {}
         self.numbers: dict[str, list[QLineEdit]] = {}
         self._captions: dict[str, list[QLabel]] = {}
+        self.periodic = QCheckBox("The box wraps round")
+        self.periodic.setToolTip(plain_tooltip(_WRAPS))
+        self.periodic.setEnabled(False)
         for entry in PROPERTIES:
             self._add_entry(entry)
+            if "periodic" in entry.options:
+                self.form.addRow(" ", self.periodic)
+                self.boxes[entry.key].toggled.connect(self.periodic.setEnabled)
         self._offer_phases()
         self.show_request(PropertyRequest())
 
@@ -53,6 +60,7 @@ class RequestForm(Section):
     def request(self) -> PropertyRequest:
         """What the fields ask for. Raises InputError if one is not a valid number."""
         asked = {entry.key: self._asked(entry) for entry in PROPERTIES}
+        asked["periodic"] = self.periodic.isEnabledTo(self) and self.periodic.isChecked()
         if self._names:
             return PropertyRequest(**asked, phases=self._unions[self.phase.currentIndex()])
         return PropertyRequest(**asked, other_phase=self.phase.currentIndex() == 1)
@@ -64,6 +72,7 @@ class RequestForm(Section):
             self.phase.setCurrentIndex(self._unions.index(chosen) if chosen in self._unions else 0)
         else:
             self.phase.setCurrentIndex(int(request.other_phase))
+        self.periodic.setChecked(request.periodic)
         for entry in PROPERTIES:
             asked = getattr(request, entry.key)
             self.boxes[entry.key].setChecked(bool(asked))
