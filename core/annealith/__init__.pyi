@@ -30,6 +30,7 @@ from .descriptors.two_point import measure_s2 as measure_s2
 from .export.volume import save_volume as save_volume
 from .generators.families import StartFamily as StartFamily
 from .generators.fits import StartFits as StartFits
+from .generators.kinds import MaterialKind as MaterialKind
 from .generators.progress import Trial as Trial
 from .image.disguised import HoldsCorrelation as HoldsCorrelation
 from .image.formats.stored import AmbiguousArray as AmbiguousArray
@@ -49,6 +50,7 @@ from .image.settings import RawLayout as RawLayout
 from .image.settings import RawType as RawType
 from .image.settings import SegmentationSettings as SegmentationSettings
 from .image.settings import Stroke as Stroke
+from .project.guessing import guess_kind as guess_kind
 from .project.opening import from_preset as from_preset
 from .project.opening import open_files as open_files
 from .project.project import FitRecord as FitRecord

@@ -12,10 +12,10 @@ from annealith.generators.evidence.outline import HALF_SIDES, bend_counts
 from annealith.generators.evidence.tiles import likely_planes, sample_tiles
 from annealith.generators.fields import WaveGroups, highest
 from annealith.generators.gaussian import ANGLES
-from annealith.generators.grains.distances import nearest_two
-from annealith.generators.grains.medium import blur_spectrum
-from annealith.generators.grains.packing import pack_grains
 from annealith.generators.least_squares import non_negative_fit
+from annealith.generators.level_sets.distances import nearest_grains
+from annealith.generators.level_sets.medium import Points, blur_spectrum
+from annealith.generators.level_sets.packing import pack_grains
 from annealith.structure.microstructure import Microstructure
 
 seeds = st.integers(0, 1000)
@@ -77,7 +77,8 @@ def test_packing_clears_the_hard_cores(sides):
 
 
 @pytest.mark.parametrize("sides", [(1.5, 2.0, 3.0), (3.0, 4.0)])
-def test_distances_equal_a_search_of_every_periodic_image(sides):
+@pytest.mark.parametrize("count", [2, 4])
+def test_distances_equal_a_search_of_every_periodic_image(sides, count):
     rng = np.random.default_rng(1)
     pack = pack_grains(sides, rng, spread=0.3, core=0.3)
     flat = len(sides) == 2
@@ -85,7 +86,7 @@ def test_distances_equal_a_search_of_every_periodic_image(sides):
     origin, pitch = np.array([0, -0.7, 0.2]), np.array([0.4, 0.45, 0.11])
     shifts = rng.uniform(-0.04, 0.04, (3, *shape)).astype(np.float32)
     shifts[0] *= not flat
-    found = nearest_two(pack, origin, pitch, shifts, elongation=0.4, angularity=0.0)
+    found = nearest_grains(pack, Points(origin, pitch, shifts), count, elongation=0.4)
 
     points = origin + np.indices(shape).reshape(3, -1).T * pitch + shifts.reshape(3, -1).T
     ratios = np.exp(0.4 * pack.slenderness)
@@ -95,18 +96,18 @@ def test_distances_equal_a_search_of_every_periodic_image(sides):
         arms = points[:, None] - pack.centres - image * pack.sides
         along = np.einsum("pgk,gk->pg", arms, pack.frames[:, 0]) ** 2
         distances.append(np.sqrt(along / ratios**2 + np.sum(arms**2, axis=2) - along) / across)
-    expected = np.sort(np.hstack(distances), axis=1)[:, :2].T
+    expected = np.sort(np.hstack(distances), axis=1)[:, :count].T
     near = expected < 1.6
-    assert near.mean() > 0.7
-    assert np.reshape(found, (2, -1))[near] == pytest.approx(expected[near], abs=1e-4)
+    assert near[:2].mean() > 0.7
+    assert near[-1].any()
+    assert np.reshape(found, (count, -1))[near] == pytest.approx(expected[near], abs=1e-4)
 
 
 def test_a_fully_angular_grain_is_a_cube_of_the_same_volume():
     pack = pack_grains((1.0, 1.0, 1.0), np.random.default_rng(0), spread=0, core=0)
     shifts = np.zeros((3, 40, 40, 40), np.float32)
-    first, _ = nearest_two(
-        pack, pack.centres[0] - 0.5, np.full(3, 1 / 40), shifts, elongation=0, angularity=1
-    )
+    points = Points(pack.centres[0] - 0.5, np.full(3, 1 / 40), shifts)
+    first, _ = nearest_grains(pack, points, 2, angularity=1)
     arms = (np.argwhere(first < 0.5) / 40 - 0.5) @ pack.frames[0].T
     assert np.mean(first < 0.5) == pytest.approx(0.5**3, rel=0.02)
     assert np.abs(arms).max() == pytest.approx(0.25, abs=0.002)

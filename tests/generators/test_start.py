@@ -13,11 +13,15 @@ from scipy import ndimage
 from annealith.annealing.settings import Settings
 from annealith.descriptors.spanning import spanning_shares
 from annealith.descriptors.two_point import measure_s2
+from annealith.generators import start as starting
 from annealith.generators.cuts.medium import CUTS
+from annealith.generators.evidence.effort import THOROUGH
 from annealith.generators.families import StartFamily
 from annealith.generators.fits import StartFits
 from annealith.generators.grains import generator
-from annealith.generators.grains.medium import Grains, grain_start
+from annealith.generators.grains.medium import Grains
+from annealith.generators.interface import Order
+from annealith.generators.profile import radial_profile
 from annealith.generators.progress import Trial
 from annealith.generators.start import make_start
 from annealith.image.micrograph import Micrograph
@@ -32,9 +36,9 @@ from annealith.target.presets import PRESETS
 from annealith.target.target import Target
 
 SMOOTH = Target(0.3, lambda r: (1 + r / 12) * np.exp(-r / 3.2), reach=16)
-GRANULAR = [family for family in StartFamily if family not in (*CUTS, StartFamily.AUTOMATIC)]
+GRANULAR = [family for family in StartFamily if family.endswith(("grains", "particles"))]
 ROUGH_GRAINS = Grains(
-    particles=False,
+    inside=False,
     spacing=12,
     blurs=(1.2, 2, 4, 8),
     spread=0.3,
@@ -51,7 +55,7 @@ ROUGH_GRAINS = Grains(
 
 @pytest.fixture
 def short_fits(monkeypatch):
-    monkeypatch.setattr(generator, "_WIDTHS", (1.0,))
+    monkeypatch.setattr(starting, "THOROUGH", replace(THOROUGH, rounds=THOROUGH.rounds[:1]))
 
 
 def start(target, shape, seed=0, **options):
@@ -60,7 +64,8 @@ def start(target, shape, seed=0, **options):
 
 def grains(shape, stretch=None, seed=0):
     stretch = stretch or (1,) * len(shape)
-    return finish(grain_start(ROUGH_GRAINS, 0.25, shape, stretch, np.random.default_rng(seed)))
+    profile = replace(radial_profile(SMOOTH, shape), volume_fraction=0.25, stretch=stretch)
+    return finish(ROUGH_GRAINS.build(Order(profile, shape, np.random.default_rng(seed))))
 
 
 def s2_error(volume, target):
@@ -138,7 +143,7 @@ def test_a_fit_is_the_same_on_any_number_of_threads_and_is_remembered(monkeypatc
     fits = StartFits()
     first = volume("1", fits)
     assert np.array_equal(first, volume("3"))
-    monkeypatch.setattr(generator, "GrainFit", None)
+    monkeypatch.setattr(generator, "LevelSetFit", None)
     assert np.array_equal(first, volume("2", fits))
     with pytest.raises(TypeError):  # nothing else remembers it
         volume("2")

@@ -6,6 +6,7 @@ from dataclasses import replace
 from annealith.annealing.classic_settings import SurfaceOptimization
 from annealith.annealing.settings import Method, Settings
 from annealith.generators.families import StartFamily
+from annealith.generators.kinds import MaterialKind
 from annealith.project.analysis import Analysis, analyse
 from annealith.project.opening import from_preset
 from annealith.project.project import Project, Source
@@ -46,6 +47,7 @@ def add_run_options(parser: argparse.ArgumentParser) -> None:
 
     add = parser.add_argument_group("annealing").add_argument
     add("--method", **values.one_of(Method), help="the annealer (default: fast)")
+    add("--kind", **values.one_of(MaterialKind), help="what the material is (default: auto)")
     add("--start", **values.one_of(StartFamily), help="the first structure (default: automatic)")
     add("--patterns", action=switch, help="match the images' small patterns too (default: yes)")
     add("--match-lineal-path", action=switch, help="also match the images' lineal path")
@@ -148,6 +150,7 @@ def _settings(project: Project, arguments: argparse.Namespace) -> Settings:
         threshold=arguments.energy_threshold,
         max_seconds=arguments.max_seconds,
         start=arguments.start,
+        kind=arguments.kind,
         patterns=arguments.patterns,
         match_lineal_path=arguments.match_lineal_path,
         match_clusters=arguments.match_clusters,

@@ -14,7 +14,7 @@ from annealith_app.cli.main import Parser
 _WITH_VALUES = (
     *("size", "fraction", "range", "symmetry", "method", "start", "lattice", "max-seconds"),
     *("energy-threshold", "misplaced-pairs", "misplaced-pixels", "start-temperature", "cooling"),
-    *("moves-per-stage", "max-stages", "surface", "surface-stage"),
+    *("moves-per-stage", "max-stages", "surface", "surface-stage", "kind"),
     *("phase", "grey-threshold", "label", "denoise", "downsample"),
 )
 _SWITCHES = (

@@ -7,6 +7,7 @@ from enum import StrEnum
 
 from annealith.annealing.classic_settings import ClassicSettings
 from annealith.generators.families import StartFamily
+from annealith.generators.kinds import MaterialKind
 from annealith.structure.lattice import Lattice
 from annealith.support.arrays import Shape, shape_text
 from annealith.support.checks import as_member
@@ -51,6 +52,8 @@ class Settings:
     patterns : bool
         Whether the fast method matches the images' small patterns as well as S2, if the target was
         measured from images. That stage runs until it levels off, whatever the threshold.
+    kind : MaterialKind
+        What is known of the material. It narrows the automatic choice of ``start``.
 
     Raises
     ------
@@ -74,6 +77,7 @@ class Settings:
     lattice: Lattice = Lattice.SQUARE
     classic: ClassicSettings = field(default_factory=ClassicSettings)
     patterns: bool = True
+    kind: MaterialKind = MaterialKind.AUTO
 
     @property
     def has_extra_terms(self) -> bool:
@@ -83,6 +87,7 @@ class Settings:
     def __post_init__(self) -> None:
         for name, choices in (("method", Method), ("start", StartFamily), ("lattice", Lattice)):
             object.__setattr__(self, name, as_member(choices, getattr(self, name), name))
+        object.__setattr__(self, "kind", as_member(MaterialKind, self.kind, "kind"))
         size = shape_text(self.shape)
         if len(self.shape) not in (2, 3):
             raise InputError(f"The size must have two or three sides, not {size or 'none'}.")

@@ -13,7 +13,8 @@ if TYPE_CHECKING:
 class StartFamily(StrEnum):
     """Which structure a run starts from. It decides the connectivity that S2 leaves open.
 
-    Grains belong to the other phase, and particles to the phase of interest.
+    Grains belong to the other phase, and overlapping or repelling particles to the phase of
+    interest. In the families after those, the evidence says which phase is which.
 
     Attributes
     ----------
@@ -42,6 +43,13 @@ class StartFamily(StrEnum):
     )
     OVERLAPPING_PARTICLES = "overlapping-particles", "grains", "freely overlapping particles"
     REPELLING_PARTICLES = "repelling-particles", "grains", "particles that repel one another"
+    SEPARATE_PARTICLES = "separate-particles", "grains", "particles that do not touch"
+    CRACKS = "cracks", "cracks", "thin cracks"
+    STRUTS_AND_PLATES = "struts-and-plates", "cells", "struts and plates that meet at nodes"
+    FILMS = "films", "cells", "films between pressed bubbles"
+    FIBRES = "fibres", "fibres", "long fibres"
+    LAMELLAE = "lamellae", "lamellae", "lamellae"
+    NOISE = "noise", "noise", "patterns grown from noise"
 
     description: str
     _folder: str

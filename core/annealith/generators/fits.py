@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from annealith.generators.families import StartFamily
+from annealith.generators.kinds import MaterialKind
 
 if TYPE_CHECKING:
     from annealith.generators.interface import Medium
@@ -16,11 +17,17 @@ _MOST_KEPT = 16
 
 @dataclass(frozen=True)
 class FittedStart:
-    """A medium, and the reason for it in plain words."""
+    """A medium, and the reason for it in plain words.
+
+    ``kind`` is that for which it was chosen, if it was. ``rivals`` are the media that were tried,
+    each with how many times worse than the best it fitted.
+    """
 
     family: StartFamily
     medium: Medium
     note: str
+    kind: MaterialKind = MaterialKind.AUTO
+    rivals: tuple[tuple[Medium, float], ...] = ()
 
 
 class StartFits:
@@ -43,3 +50,11 @@ class StartFits:
     def keep(self, key: Hashable, fit: FittedStart) -> None:
         """Keep a fit, at the cost of the oldest."""
         self._fits = (*self._fits, (key, fit))[-_MOST_KEPT:]
+
+
+class GivenStart(StartFits):
+    """Has a run start from this very medium, at whatever fraction and in whatever box."""
+
+    def __init__(self, fit: FittedStart) -> None:
+        super().__init__()
+        self.fit = fit

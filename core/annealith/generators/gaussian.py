@@ -24,10 +24,10 @@ def gaussian_start(target: Target, shape: Shape, rng: np.random.Generator) -> Jo
     """A periodic volume with exactly the target's fraction and nearly its S2."""
     yield Progress(BUILDING)
     profile = radial_profile(target, shape)
-    modes = WaveGroups(shape, profile.stretch)
-    spectrum = fit_spectrum(modes, profile, cut_response(target.volume_fraction))
+    waves = WaveGroups(shape, profile.stretch)
+    spectrum = fit_spectrum(waves, profile, cut_response(target.volume_fraction))
     yield Progress(BUILDING)
-    field = modes.field(spectrum, rng)
+    field = waves.field(spectrum, rng)
     yield Progress(BUILDING)
     return highest(field, round(target.volume_fraction * math.prod(shape)))
 
@@ -41,10 +41,10 @@ def cut_response(fraction: float) -> FloatArray:
     return response / response[-1]
 
 
-def fit_spectrum(modes: WaveGroups, profile: Profile, response: FloatArray) -> FloatArray:
+def fit_spectrum(waves: WaveGroups, profile: Profile, response: FloatArray) -> FloatArray:
     """The smooth, non-negative spectrum whose field best gives the profile through ``response``."""
-    kernels = _kernels(modes, profile.reach)
-    covariances = np.einsum("rk,kb->rb", modes.covariances(profile.r), kernels)
+    kernels = _kernels(waves, profile.reach)
+    covariances = np.einsum("rk,kb->rb", waves.covariances(profile.r), kernels)
     slopes = np.gradient(response, ANGLES)
     angles = np.clip(np.interp(profile.f, response, ANGLES), -0.6, 1.55)
     # Errors are weighed as they will appear after the cut.
@@ -57,15 +57,15 @@ def fit_spectrum(modes: WaveGroups, profile: Profile, response: FloatArray) -> F
     return np.einsum("kb,b->k", kernels, amounts)
 
 
-def _kernels(modes: WaveGroups, reach: float) -> FloatArray:
+def _kernels(waves: WaveGroups, reach: float) -> FloatArray:
     """Spectra of unit variance, one a column: Gaussian blurs, and bands that oscillate."""
-    k = modes.wavenumbers[:, None]
+    k = waves.wavenumbers[:, None]
     blurs = np.geomspace(_NARROWEST_KERNEL, max(reach, 2), 24)
     centres = np.geomspace(min(2 / reach, 0.5), _HIGHEST_BAND, 40)
     widths = np.maximum(0.08 * centres, 1 / max(reach, 4))
     kernels = np.exp(-0.5 * np.hstack([k * blurs, (k - centres) / widths]) ** 2)
-    variances = np.einsum("k,kb->b", modes.counts, kernels)
+    variances = np.einsum("k,kb->b", waves.counts, kernels)
     if variances.max() < 1e-6:  # the box is too small for any smooth wave
-        return np.ones_like(k) / modes.counts.sum()
+        return np.ones_like(k) / waves.counts.sum()
     held = variances >= 1e-6
     return kernels[:, held] / variances[held]

@@ -1,73 +1,140 @@
-"""Selecting the medium that suits the evidence, with the reason in plain words."""
+"""Selecting the medium that suits the evidence and the kind of material."""
 
-import numpy as np
+import math
+from collections.abc import Sequence
 
+from annealith.generators import reasons
+from annealith.generators.evidence import morphology
 from annealith.generators.evidence.evidence import Evidence
 from annealith.generators.evidence.judge import Judge
-from annealith.generators.evidence.outline import bend_counts
 from annealith.generators.families import StartFamily, all_generators, generator_of
 from annealith.generators.fits import FittedStart
-from annealith.generators.interface import Medium, Proposal
+from annealith.generators.interface import Medium, Proposal, Swapped
+from annealith.generators.kinds import MaterialKind
+from annealith.generators.tournament import Heat, leading_heat, shortfalls
 from annealith.support.jobs import Job
 
-# Misfits for each value compared.
-_WITHIN_NOISE = 0.25  # leaves the remaining families nothing to explain
-_POOR_MISFIT = 2.5
-
 _PLAIN_FIELD_MARGIN = 1.15  # the simplest family keeps a near tie
+# The factor on the misfit of a random field, which knows nothing of what holds a material together.
+_FIELD_DOUBT = {
+    MaterialKind.AUTO: 1.0,
+    MaterialKind.GRAINS: 1.3,
+    MaterialKind.LAYERS: 1.3,
+    MaterialKind.NETWORK: 2.0,
+    MaterialKind.FIBRES: 2.0,
+    MaterialKind.PARTICLES: math.inf,
+}
+# In these kinds nothing is known of the connections that a random field or noise would get wrong.
+_OPEN_KINDS = (MaterialKind.GRAINS, MaterialKind.LAYERS)
+# A model is no better than none if its misfit is above both of these:
+_UNLIKE_ANY = 5.0  # for each value compared
+_LITTLE_GAIN = 0.6  # of a plain field's
+_DENSE_ENOUGH = 0.3  # a sparser phase grown from noise would be too poorly connected
 
 
-def fit_start(evidence: Evidence, family: StartFamily) -> Job[FittedStart]:
-    """The best medium of a family that the user asked for."""
-    medium = yield from generator_of(family).fit(family, Judge(evidence))
-    source = "the images" if evidence.traits else "S2"
-    note = f"{_opening(family, medium, evidence)}, as you asked, with shapes fitted to {source}."
-    return FittedStart(family, medium, note)
+class Selection:
+    """One choice of start. The heat of a kind is run once, whoever asks for it."""
 
+    def __init__(self, evidence: Evidence, *, patterns: bool) -> None:
+        self._patterns = patterns
+        self._evidence, self._judge = evidence, Judge(evidence)
+        self._fields: list[Proposal] | None = None
+        self._heats: dict[MaterialKind, Heat] = {}
+        self._winners: dict[MaterialKind, Proposal] = {}
 
-def choose_start(evidence: Evidence) -> Job[FittedStart]:
-    """The medium of any family whose slices look most like the evidence."""
-    judge = Judge(evidence)
-    if not evidence.traits:
-        family = StartFamily.GAUSSIAN
-        medium = yield from generator_of(family).fit(family, judge)
-        note = f"{_opening(family, medium, evidence)}: the images are too small to choose by."
-        return FittedStart(family, medium, note)
-    proposals: list[Proposal] = []
-    for generator in all_generators():
-        proposals += yield from generator.propose(judge)
-        best = min(proposals, key=lambda proposal: proposal.misfit)
-        if best.misfit <= _WITHIN_NOISE * evidence.size:
-            break
-    plain = next(each for each in proposals if each.family == StartFamily.GAUSSIAN)
-    if plain.misfit <= _PLAIN_FIELD_MARGIN * best.misfit:
-        best = plain
-    note = f"{_opening(best.family, best.medium, evidence)}. {_reason(best, plain)}"
-    if best.misfit > _POOR_MISFIT * evidence.size:
-        note += " No start resembles the images closely, so treat the connectivity with care."
-    return FittedStart(best.family, best.medium, note)
+    def of_family(self, family: StartFamily) -> Job[FittedStart]:
+        """The best medium of a family that the user asked for."""
+        heat = Heat(self._judge, generator_of(family).forced(self._judge, family))
+        medium = self._as_asked((yield from heat.winner()).medium)
+        return FittedStart(family, medium, reasons.forced(family, medium, self._evidence))
+
+    def likeliest_kind(self) -> Job[MaterialKind]:
+        """The kind whose media fit best. Its start is then the one that ``of_kind`` gives."""
+        if (yield from self._is_plain_field()):
+            return MaterialKind.LAYERS if self._evidence.is_stacked else MaterialKind.GRAINS
+        kinds = [kind for kind in MaterialKind if kind != MaterialKind.AUTO]
+        kind = yield from leading_heat(self._judge, {kind: self._heat(kind) for kind in kinds})
+        if kind in _OPEN_KINDS:
+            return kind
+        winner = yield from self._winner(kind)
+        fields = yield from self._baseline()
+        limit = _FIELD_DOUBT[MaterialKind.GRAINS] * min(each.misfit for each in fields)
+        return kind if winner.misfit <= limit else MaterialKind.GRAINS
+
+    def of_kind(self, kind: MaterialKind) -> Job[FittedStart]:
+        """The medium of this kind whose slices look most like the evidence.
+
+        With ``AUTO`` that is among the general-purpose families, the cuts and the grains.
+        """
+        evidence = self._evidence
+        if not evidence.traits:
+            medium = self._as_asked((yield from self._heat(kind).winner()).medium)
+            return FittedStart(medium.family(), medium, reasons.by_s2(medium, evidence), kind)
+        fields = yield from self._baseline()
+        scored = [(each, _FIELD_DOUBT[kind] * each.misfit) for each in fields]
+        if kind not in (MaterialKind.AUTO, *_OPEN_KINDS) or not (yield from self._is_plain_field()):
+            winner = yield from self._winner(kind)
+            scored.append((winner, winner.doubt * winner.misfit))
+        (plain, plain_score), (best, score) = scored[0], min(scored, key=lambda entry: entry[1])
+        if plain_score <= _PLAIN_FIELD_MARGIN * score:
+            best, score = plain, plain_score
+        medium = self._as_asked(best.medium)
+        note = reasons.chosen(medium, best, plain, evidence)
+        if kind in _OPEN_KINDS and self._is_better_grown(best, plain):
+            medium = generator_of(StartFamily.NOISE).ready_made(StartFamily.NOISE) or medium
+            note = reasons.unlike_any(medium)
+        rivals = self._rivals([(each.medium, max(own / score, 1)) for each, own in scored], [kind])
+        return FittedStart(medium.family(), medium, note, kind, rivals)
+
+    def rivals_of_any_kind(self) -> tuple[tuple[Medium, float], ...]:
+        """The media of all the heats that were run, each with its score over the leader's."""
+        return self._rivals([], list(self._heats))
+
+    def _rivals(
+        self, finalists: list[tuple[Medium, float]], kinds: Sequence[MaterialKind]
+    ) -> tuple[tuple[Medium, float], ...]:
+        heats = [self._heats[kind] for kind in kinds if kind in self._heats]
+        ratios = dict(shortfalls(heats) if heats else []) | dict(finalists)
+        return tuple((self._as_asked(medium), ratio) for medium, ratio in ratios.items())
+
+    def _is_better_grown(self, best: Proposal, plain: Proposal) -> bool:
+        """Whether patterns from noise should take the place of a model that explains little."""
+        poor = max(_UNLIKE_ANY * self._evidence.size, _LITTLE_GAIN * plain.misfit)
+        return (
+            self._patterns and best.misfit > poor and self._evidence.sparse_share >= _DENSE_ENOUGH
+        )
+
+    def _as_asked(self, medium: Medium) -> Medium:
+        return Swapped(medium) if self._evidence.swapped else medium
+
+    def _is_plain_field(self) -> Job[bool]:
+        """Whether a cut leaves the other families nothing to explain."""
+        fields = yield from self._baseline()
+        noise = self._evidence.effort.within_noise * self._evidence.size
+        return min(each.misfit for each in fields) <= noise
+
+    def _baseline(self) -> Job[list[Proposal]]:
+        """The plain Gaussian field comes first."""
+        if self._fields is None:
+            self._fields = []
+            for generator in all_generators():
+                self._fields += yield from generator.baseline(self._judge)
+        return self._fields
+
+    def _heat(self, kind: MaterialKind) -> Heat:
+        if kind not in self._heats:
+            entries = [each.contenders(self._judge, kind) for each in all_generators()]
+            self._heats[kind] = Heat(self._judge, [fit for fits in entries for fit in fits])
+        return self._heats[kind]
+
+    def _winner(self, kind: MaterialKind) -> Job[Proposal]:
+        if kind not in self._winners:
+            self._winners[kind] = (yield from self._heat(kind).winner()).proposal()
+        return self._winners[kind]
 
 
 def warm_up() -> None:
     """Compile the kernels that choose and build a start, or load them from the cache."""
     for generator in all_generators():
         generator.warm_up()
-    tiles = np.ones((1, 8, 8), bool)
-    bend_counts(tiles, tiles)
-
-
-def _opening(family: StartFamily, medium: Medium, evidence: Evidence) -> str:
-    opening, width = f"The run started from {family.description}", medium.width(evidence.profile)
-    return opening if width is None else f"{opening} (about {width:.0f} pixels across)"
-
-
-def _reason(best: Proposal, plain: Proposal) -> str:
-    if best is plain:
-        return "No other family that was tried gave slices clearly more like the images."
-    gains = {trait: plain.misfits[trait] - misfit for trait, misfit in best.misfits.items()}
-    first, second, *_ = sorted(gains, key=lambda trait: -gains[trait])
-    traits = f"{first.value} and {second.value}" if gains[second] > 0 else first.value
-    return (
-        f"Of the families tried, its slices look most like the images, above all in {traits}: "
-        f"its misfit is {best.misfit / plain.misfit:.0%} of a plain random field's."
-    )
+    morphology.warm_up()

@@ -1,16 +1,19 @@
 """Choosing and building the structure that a run starts from."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from annealith.generators.evidence.effort import QUICK, THOROUGH
 from annealith.generators.families import StartFamily, generator_of
-from annealith.generators.fits import FittedStart, StartFits
-from annealith.generators.profile import Profile, radial_profile
+from annealith.generators.fits import FittedStart, GivenStart, StartFits
+from annealith.generators.interface import Order
+from annealith.generators.kinds import MaterialKind
+from annealith.generators.profile import radial_profile
 from annealith.generators.progress import CHOOSING
 from annealith.structure.microstructure import Microstructure
-from annealith.support.arrays import Array, Shape
+from annealith.support.arrays import Array, BoolArray, Shape
 from annealith.support.jobs import Job, Progress
 from annealith.target.target import Target
 
@@ -21,11 +24,15 @@ _NO_IMAGE = (
 
 @dataclass(frozen=True, eq=False)
 class Start:
-    """A periodic volume with exactly the target's fraction. ``note`` says why this family."""
+    """A periodic volume with exactly the target's fraction. ``note`` says why this family.
+
+    The pieces of the labels in ``apart`` must not be fused.
+    """
 
     volume: Array
     family: StartFamily
     note: str
+    apart: tuple[int, ...] = ()
 
 
 def make_start(
@@ -34,39 +41,76 @@ def make_start(
     rng: np.random.Generator,
     *,
     family: StartFamily = StartFamily.AUTOMATIC,
+    kind: MaterialKind = MaterialKind.AUTO,
     sections: Sequence[Microstructure] = (),
+    patterns: bool = False,
     fits: StartFits | None = None,
+    from_noise: Callable[[], Job[BoolArray]] | None = None,
 ) -> Job[Start]:
-    """Build a start of the given family, or of the one that looks most like ``sections``."""
-    profile = radial_profile(target, shape)
-    fits = StartFits() if fits is None else fits
-    fit = yield from _fitted(target, profile, shape, family, sections, fits)
-    return Start((yield from fit.medium.build(profile, shape, rng)), fit.family, fit.note)
+    """Build the start that ``fit_start`` gives. ``from_noise`` is that of ``Order``."""
+    fit = yield from fit_start(
+        target, shape, family=family, kind=kind, sections=sections, patterns=patterns, fits=fits
+    )
+    order = Order(radial_profile(target, shape), shape, rng, from_noise)
+    return Start((yield from fit.medium.build(order)), fit.family, fit.note, fit.medium.apart)
 
 
-def _fitted(
+def fit_start(
     target: Target,
-    profile: Profile,
     shape: Shape,
-    family: StartFamily,
-    sections: Sequence[Microstructure],
-    fits: StartFits,
+    *,
+    family: StartFamily = StartFamily.AUTOMATIC,
+    kind: MaterialKind = MaterialKind.AUTO,
+    sections: Sequence[Microstructure] = (),
+    patterns: bool = False,
+    fits: StartFits | None = None,
 ) -> Job[FittedStart]:
-    reason = ", as you asked."
-    if family == StartFamily.AUTOMATIC and not sections:
-        family, reason = StartFamily.GAUSSIAN, _NO_IMAGE
-    if family != StartFamily.AUTOMATIC and (medium := generator_of(family).ready_made(family)):
-        return FittedStart(family, medium, f"The run started from {family.description}{reason}")
+    """A medium of the given family, or else the one of this kind that looks most like ``sections``.
+
+    ``patterns`` says that the run will anneal on them. Without them the start has to look right by
+    itself, and unless another kind is given, it is a cut or a thorough fit of grains.
+    """
+    fits = StartFits() if fits is None else fits
+    if isinstance(fits, GivenStart):
+        return fits.fit
+    automatic = family == StartFamily.AUTOMATIC
+    if automatic and kind == MaterialKind.AUTO and not sections:
+        return _ready_made(StartFamily.GAUSSIAN, _NO_IMAGE)
+    if not automatic and generator_of(family).ready_made(family):
+        return _ready_made(family, ", as you asked.")
 
     # A run from a formula has no time to spare for importing these.
     from annealith.generators.evidence.evidence import Evidence
-    from annealith.generators.selection import choose_start, fit_start
+    from annealith.generators.selection import Selection
 
     yield Progress(CHOOSING)
-    evidence = Evidence(target, profile, shape, sections)
-    key = (family, evidence.fingerprint)
-    if (fit := fits.find(key)) is None:
-        automatic = family == StartFamily.AUTOMATIC
-        fit = yield from (choose_start(evidence) if automatic else fit_start(evidence, family))
-        fits.keep(key, fit)
+    is_general = not patterns and kind in (MaterialKind.AUTO, MaterialKind.GRAINS)
+    effort = THOROUGH if is_general else QUICK
+    # Fitted to the sparser phase, the choice cannot depend on which phase is of interest.
+    swapped = automatic and not is_general and target.volume_fraction > 0.5
+    evidence = Evidence(target, radial_profile(target, shape), sections, effort, swapped=swapped)
+    if automatic and not evidence.traits and kind == MaterialKind.AUTO:
+        return _ready_made(StartFamily.GAUSSIAN, ": the images are too small to choose by.")
+    question = (family, effort, patterns, swapped, evidence.fingerprint)
+    kind = MaterialKind.AUTO if is_general or not automatic else kind
+    if (fit := fits.find((kind, question))) is not None:
+        return fit
+    selection = Selection(evidence, patterns=patterns)
+    if not automatic:
+        fit = yield from selection.of_family(family)
+    elif is_general:
+        fit = replace((yield from selection.of_kind(kind)), kind=MaterialKind.GRAINS)
+    elif kind == MaterialKind.AUTO:
+        fit = yield from selection.of_kind((yield from selection.likeliest_kind()))
+        fits.keep((fit.kind, question), fit)
+        fit = replace(fit, rivals=(*selection.rivals_of_any_kind(), *fit.rivals))
+    else:
+        fit = yield from selection.of_kind(kind)
+    fits.keep((kind, question), fit)
     return fit
+
+
+def _ready_made(family: StartFamily, reason: str) -> FittedStart:
+    medium = generator_of(family).ready_made(family)
+    assert medium is not None
+    return FittedStart(family, medium, f"The run started from {family.description}{reason}")

@@ -16,7 +16,8 @@ from annealith.descriptors.cross_correlation import label_pairs, label_sets, pai
 from annealith.descriptors.periodic import shell_s2
 from annealith.generators.fits import StartFits
 from annealith.generators.phases.start import phases_start
-from annealith.generators.start import Start, make_start
+from annealith.generators.start import Start
+from annealith.reconstruction.starting import built_start
 from annealith.structure.microstructure import Microstructure
 from annealith.support.arrays import Array, FloatArray, LabelArray, Shape, shape_text
 from annealith.support.errors import InputError
@@ -52,9 +53,7 @@ def start_phases(
     """The labels that the run starts from. The settings' start is that of the skeleton."""
 
     def skeleton(part: Target, selected: Sequence[Microstructure]) -> Job[Start]:
-        return make_start(
-            part, settings.shape, rng, family=settings.start, sections=selected, fits=fits
-        )
+        return built_start(part, settings, selected, fits, rng)
 
     return phases_start(target, settings.shape, rng, sections, skeleton)
 

@@ -15,8 +15,8 @@ from annealith.annealing.settings import Method, Settings, draw_seed
 from annealith.descriptors.periodic import shell_s2
 from annealith.generators.families import StartFamily
 from annealith.generators.fits import StartFits
-from annealith.generators.start import make_start
 from annealith.reconstruction.result import Reconstruction
+from annealith.reconstruction.starting import built_start, labels_apart, matches_patterns
 from annealith.structure.lattice import Lattice
 from annealith.structure.microstructure import Microstructure, StructureLike, as_structure
 from annealith.support.arrays import Array, BoolArray, Shape, shape_text
@@ -178,14 +178,6 @@ def anneal(
     return result.with_structure(replace(named, labelled=first.labelled))
 
 
-def matches_patterns(
-    target: Target, settings: Settings, sections: Sequence[Microstructure]
-) -> bool:
-    """Whether a run anneals on patterns: only the fast method does, on what images gave."""
-    is_wanted = settings.patterns and settings.method == Method.FAST
-    return is_wanted and target.measured and len(sections) > 0
-
-
 def check_memory(target: Target, settings: Settings) -> None:
     """Raise InputError if the run would not fit in the free memory."""
     what = f"A {shape_text(settings.shape)} volume"
@@ -305,16 +297,18 @@ def _stages(
         engine = anneal_classic(target, settings, rng, initial=initial)
     elif initial is not None:
         volume = np.array(initial, bool, order="C")
-        engine = _fast_engine(volume, target, settings, sections, rng, thorough=True)
-    else:
-        start = yield from make_start(
-            target, settings.shape, rng, family=settings.start, sections=sections, fits=fits
+        engine = _fast_engine(
+            volume, target, settings, sections, rng, labels_apart(volume, settings), thorough=True
         )
+    else:
+        start = yield from built_start(target, settings, sections, fits, rng)
         account.notes.append(start.note)
         account.start, account.start_note = start.family, start.note
         # What is left of a measured target after the descent is its sampling noise.
         thorough = not target.measured
-        engine = _fast_engine(start.volume, target, settings, sections, rng, thorough=thorough)
+        engine = _fast_engine(
+            start.volume, target, settings, sections, rng, start.apart, thorough=thorough
+        )
     if not settings.has_extra_terms:
         return (yield from engine)
 
@@ -341,11 +335,14 @@ def _phase_stages(
 
     if initial is not None:
         labels = np.array(initial, np.uint8, order="C")
-        return (yield from anneal_phases(labels, target, settings, sections, rng, thorough=True))
+        apart = labels_apart(labels, settings)
+        engine = anneal_phases(labels, target, settings, sections, rng, apart=apart, thorough=True)
+        return (yield from engine)
     start = yield from start_phases(target, settings, sections, fits, rng)
     account.notes.append(start.note)
     account.start, account.start_note = start.family, start.note
-    return (yield from anneal_phases(start.volume, target, settings, sections, rng))
+    engine = anneal_phases(start.volume, target, settings, sections, rng, apart=start.apart)
+    return (yield from engine)
 
 
 def _fast_engine(
@@ -354,6 +351,7 @@ def _fast_engine(
     settings: Settings,
     sections: Sequence[Microstructure],
     rng: np.random.Generator,
+    apart: tuple[int, ...],
     *,
     thorough: bool,
 ) -> Engine:
@@ -366,7 +364,9 @@ def _fast_engine(
         evidence = PatternEvidence(sections, S2Targets.of_two_phases(target), volume.ndim)
         if evidence.suits(volume.shape):
             labels, threshold = volume.view(np.uint8), settings.threshold
-            engine = anneal_patterns(labels, evidence, rng, threshold=threshold, thorough=thorough)
+            engine = anneal_patterns(
+                labels, evidence, rng, apart=apart, threshold=threshold, thorough=thorough
+            )
             return (yield from engine)
     return (yield from anneal_fast(volume, target, settings.threshold, rng, thorough=thorough))
 

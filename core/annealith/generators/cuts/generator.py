@@ -25,27 +25,20 @@ class CutGenerator(StartGenerator):
     def ready_made(self, family: StartFamily) -> Medium:
         return CUTS[family]
 
-    def fit(self, family: StartFamily, judge: Judge) -> Job[Medium]:
-        yield judge.progress()
-        return CUTS[family]
-
-    def propose(self, judge: Judge) -> Job[list[Proposal]]:
+    def baseline(self, judge: Judge) -> Job[list[Proposal]]:
         """The plain field, and the best of the others."""
         drawers = {family: _drawer(cut, judge.evidence) for family, cut in CUTS.items()}
         first = {}
         for family, draw in drawers.items():
-            yield judge.progress(0.0)
+            yield judge.progress()
             first[family] = sum(judge.misfits(draw, 1).values())
         plain, *others = first
         proposals = []
         for family in (plain, min(others, key=first.__getitem__)):
-            yield judge.progress(0.05)
+            yield judge.progress()
             misfits = judge.misfits(drawers[family])
-            proposals.append(Proposal(family, CUTS[family], misfits))
+            proposals.append(Proposal(CUTS[family], misfits))
         return proposals
-
-    def warm_up(self) -> None:
-        """There are no kernels."""
 
 
 GENERATOR = CutGenerator()
@@ -53,10 +46,10 @@ GENERATOR = CutGenerator()
 
 def _drawer(cut: Cut, evidence: Evidence) -> Callable[[int], BoolArray]:
     response = cut.response(evidence.profile.volume_fraction)
-    spectra = {m: fit_spectrum(m, evidence.profile, response) for m in set(evidence.modes)}
+    spectra = {m: fit_spectrum(m, evidence.profile, response) for m in set(evidence.waves)}
 
     def draw(seed: int) -> BoolArray:
         rng = np.random.default_rng(seed)
-        return evidence.cut(np.array([cut.level(m, spectra[m], rng) for m in evidence.modes]))
+        return evidence.cut(np.array([cut.level(m, spectra[m], rng) for m in evidence.waves]))
 
     return draw

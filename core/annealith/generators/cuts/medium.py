@@ -1,7 +1,6 @@
 """Cuts through Gaussian fields: one level, a band, and the intersection or union of two."""
 
-import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from statistics import NormalDist
 
 import numpy as np
@@ -9,10 +8,9 @@ import numpy as np
 from annealith.generators.families import StartFamily
 from annealith.generators.fields import WaveGroups, highest
 from annealith.generators.gaussian import ANGLES, cut_response, fit_spectrum
-from annealith.generators.interface import Medium
-from annealith.generators.profile import Profile
+from annealith.generators.interface import Medium, Order
 from annealith.generators.progress import BUILDING
-from annealith.support.arrays import BoolArray, FloatArray, Shape
+from annealith.support.arrays import BoolArray, FloatArray
 from annealith.support.jobs import Job, Progress
 
 
@@ -27,14 +25,20 @@ class Cut(Medium):
     band: bool = False
     inverted: bool = False
 
-    def build(self, profile: Profile, shape: Shape, rng: np.random.Generator) -> Job[BoolArray]:
+    def build(self, order: Order) -> Job[BoolArray]:
         yield Progress(BUILDING)
-        modes = WaveGroups(shape, profile.stretch)
-        spectrum = fit_spectrum(modes, profile, self.response(profile.volume_fraction))
+        profile = order.profile
+        waves = WaveGroups(order.shape, profile.stretch)
+        spectrum = fit_spectrum(waves, profile, self.response(profile.volume_fraction))
         yield Progress(BUILDING)
-        level = self.level(modes, spectrum, rng)
+        level = self.level(waves, spectrum, order.rng)
         yield Progress(BUILDING)
-        return highest(level, round(profile.volume_fraction * math.prod(shape)))
+        return highest(level, order.count)
+
+    def family(self, *, swapped: bool = False) -> StartFamily:
+        cut = replace(self, inverted=self.inverted != swapped)
+        names = {each: family for family, each in CUTS.items()}
+        return names.get(cut) or names[replace(cut, inverted=False)]
 
     def response(self, fraction: float) -> FloatArray:
         """f of the medium against ``arcsin`` of each field's correlation."""
@@ -45,18 +49,18 @@ class Cut(Medium):
         return (s2 - whole**2) / (whole * (1 - whole))
 
     def level(
-        self, modes: WaveGroups, spectrum: FloatArray, rng: np.random.Generator
+        self, waves: WaveGroups, spectrum: FloatArray, rng: np.random.Generator
     ) -> FloatArray:
         """A field that is high in the phase of interest."""
-        lowest = self._field(modes, spectrum, rng)
+        lowest = self._field(waves, spectrum, rng)
         for _ in range(self.fields - 1):
-            np.minimum(lowest, self._field(modes, spectrum, rng), out=lowest)
+            np.minimum(lowest, self._field(waves, spectrum, rng), out=lowest)
         return np.negative(lowest, out=lowest) if self.inverted else lowest
 
     def _field(
-        self, modes: WaveGroups, spectrum: FloatArray, rng: np.random.Generator
+        self, waves: WaveGroups, spectrum: FloatArray, rng: np.random.Generator
     ) -> FloatArray:
-        field = modes.field(spectrum, rng)
+        field = waves.field(spectrum, rng)
         return np.negative(np.abs(field, out=field), out=field) if self.band else field
 
 

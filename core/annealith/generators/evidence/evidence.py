@@ -2,21 +2,23 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from annealith.generators.evidence.morphology import ShapeMeter, Trait, count_bits, pack_tiles
+from annealith.generators.evidence.bit_images import count_bits, pack_tiles
+from annealith.generators.evidence.effort import Effort
+from annealith.generators.evidence.fabric import normal_tensor
+from annealith.generators.evidence.morphology import ShapeMeter, Trait
 from annealith.generators.evidence.tiles import likely_planes, sample_tiles, stack_tiles
 from annealith.generators.fields import WaveGroups
 from annealith.generators.profile import Profile
 from annealith.structure.microstructure import Microstructure
-from annealith.support.arrays import BoolArray, FloatArray, Shape
+from annealith.support.arrays import BoolArray, FloatArray
 from annealith.support.threads import parallel_map
 from annealith.target.target import Target
 
-TRIAL_SHAPE = (8, 256, 256)
-"""Trial slices come eight at a time."""
-
+_SLICES_A_TRIAL = 8
 _SAMPLES_A_LENGTH = 6
 _LAGS = (1, 2, 3, 4, 6, 8, 11, 15, 20, 27, 36, 48)
 # What no model can be expected to match, however large the images. Their sampling error is added.
@@ -28,58 +30,103 @@ _TOLERANCES = {
     Trait.TOPOLOGY: 0.015,
 }
 _ENOUGH_OBJECTS = 300  # with fewer in the images, the jackknife misses too much of the error
+_STACKED = {2: 0.75, 3: 0.6}  # by dimension, the share of the normals along one axis
+_FLAT = 2.5
 _OUTLIER = 2.0
 _GROUPS = 8
 _S2_TOLERANCE = 0.015
+_AXIS_TOLERANCE = 0.02
+_CUSHION = 0.3
 
 
 class Evidence:
     """The target's S2 and, if there are sections, their shapes.
 
     Everything is sampled every ``stride`` pixels, so that large features cost no more than small.
-    Trial slice ``i`` lies in the plane of the box's axes ``planes[i]``, where a step down and
-    a step across cover ``pitches[i]`` pixels of the unstretched medium.
+    Trial slice ``i`` lies in the plane of the box's axes ``planes[i]``, and has the ``waves[i]``
+    of the stretched medium. ``normals`` is the orientation tensor of the interface.
     ``mean_period`` is the mean length of a chord of one phase and the next of the other.
     """
 
     def __init__(
-        self, target: Target, profile: Profile, shape: Shape, sections: Sequence[Microstructure]
+        self,
+        target: Target,
+        profile: Profile,
+        sections: Sequence[Microstructure],
+        effort: Effort,
+        *,
+        swapped: bool = False,
     ) -> None:
-        self.profile = profile
-        self.dimensions = len(shape)
+        """With ``swapped``, the evidence is that of the other phase than ``asked``."""
+        self.asked, self.swapped = profile, swapped
+        if swapped:
+            target = replace(target, volume_fraction=1 - target.volume_fraction)
+            profile = replace(profile, volume_fraction=target.volume_fraction)
+        self.profile, self.effort = profile, effort
+        self.dimensions = len(profile.stretch)
         self.stride = max(1, int(profile.length / _SAMPLES_A_LENGTH))
-        tiles = sample_tiles(sections, self.stride)
-        self.planes = likely_planes(tiles, profile.stretch, TRIAL_SHAPE[0])
-        self.pitches = [
+        self.trial_shape = (_SLICES_A_TRIAL, effort.side, effort.side)
+        self.normals = normal_tensor(target, sections, self.dimensions, self.stride)
+        tiles = [(phase ^ swapped, valid) for phase, valid in sample_tiles(sections, self.stride)]
+        self.planes = likely_planes(tiles, profile.stretch, _SLICES_A_TRIAL)
+        self._pitches = [
             tuple(self.stride / profile.stretch[axis] for axis in plane) for plane in self.planes
         ]
-        modes = {p: WaveGroups(TRIAL_SHAPE[1:], (1 / p[0], 1 / p[1])) for p in set(self.pitches)}
-        self.modes = [modes[pitch] for pitch in self.pitches]
+        waves = {
+            p: WaveGroups(self.trial_shape[1:], (1 / p[0], 1 / p[1])) for p in set(self._pitches)
+        }
+        self.waves = [waves[pitch] for pitch in self._pitches]
         self._lags = [lag for lag in _LAGS if lag * self.stride <= profile.reach] or [1]
         self.sketch_step = 2 if 2 in self._lags else 1
-        self._differences = self._target_differences(target)
+        self._differences, self._by_axis = self._target_differences(target)
+        self._directed = effort.directed and target.axes is not None
         self.mean_period = 2 * self.stride / self._differences[0]
         self.traits: dict[Trait, FloatArray] = {}
         if tiles:
             phase, valid = stack_tiles(tiles)
             source = ShapeMeter(valid)
             if min(source.scales) > 1:
-                self._gauge = ShapeMeter(np.ones(TRIAL_SHAPE, bool))
+                self._gauge = ShapeMeter(np.ones(self.trial_shape, bool))
                 self._scales = source.scales
                 self.traits = source.measure(phase, self._scales)
                 self._units = self._tolerances(phase, valid)
 
     @property
+    def is_sparse(self) -> bool:
+        """Whether the phase of interest is the sparser one."""
+        return self.profile.volume_fraction <= 0.5
+
+    @property
+    def sparse_share(self) -> float:
+        """The fraction of the sparser phase."""
+        return min(self.profile.volume_fraction, 1 - self.profile.volume_fraction)
+
+    @property
+    def is_stacked(self) -> bool:
+        """Whether the interface faces one way, or features are thin along one axis alone."""
+        thinnest, other, *_ = sorted(self.profile.stretch)
+        facing = np.linalg.eigvalsh(self.normals)[-1]
+        return bool(facing > _STACKED[self.dimensions] or other > _FLAT * thinnest)
+
+    @property
     def size(self) -> int:
         """The number of values that are compared."""
-        return len(self._lags) + sum(values.size for values in self.traits.values())
+        s2_values = self._by_axis.size if self._directed else len(self._lags)
+        return s2_values + sum(values.size for values in self.traits.values())
 
     @property
     def fingerprint(self) -> bytes:
         """Equal for equal evidence."""
         profile = self.profile
-        numbers = np.append(self.pitches, [profile.volume_fraction, self.dimensions])
-        parts = [numbers, profile.f, profile.weights, self._differences, *self.traits.values()]
+        numbers = np.append(self._pitches, [profile.volume_fraction, self.dimensions])
+        parts = [
+            numbers,
+            self.normals,
+            profile.f,
+            profile.weights,
+            self._by_axis,
+            *self.traits.values(),
+        ]
         return b"".join(part.tobytes() for part in parts)
 
     def cut(self, field: FloatArray) -> BoolArray:
@@ -95,9 +142,16 @@ class Evidence:
 
     def residuals(self, slices: BoolArray) -> dict[Trait, FloatArray]:
         """How far trial slices are from the evidence, in tolerances."""
-        found: dict[Trait, FloatArray] = {
-            Trait.S2: np.log(_differences(slices, self._lags) / self._differences) / _S2_TOLERANCE
-        }
+        if self._directed:
+            # Along layers, or a whole period across them, pixels hardly ever differ.
+            cushion = _CUSHION * np.maximum.accumulate(self._by_axis.max(axis=0))
+            ratios = (
+                (self._axis_differences(slices) + cushion) / (self._by_axis + cushion)
+            ).ravel()
+            tolerance = _AXIS_TOLERANCE
+        else:
+            ratios, tolerance = _differences(slices, self._lags) / self._differences, _S2_TOLERANCE
+        found: dict[Trait, FloatArray] = {Trait.S2: np.log(ratios) / tolerance}
         if self.traits:
             for trait, values in self._gauge.measure(slices, self._scales).items():
                 found[trait] = ((values - self.traits[trait]) / self._units[trait]).ravel()
@@ -112,15 +166,29 @@ class Evidence:
         errors = _sampling_errors(phase, valid, self._scales)
         return {trait: np.hypot(scarcity * floors[trait], errors[trait]) for trait in errors}
 
-    def _target_differences(self, target: Target) -> FloatArray:
-        """The chance that two pixels differ, at each lag along the axes of the slices."""
+    def _axis_differences(self, slices: BoolArray) -> FloatArray:
+        """The chance that two pixels differ, by axis that the slices show and lag."""
+        bits, axes = pack_tiles(slices)[0], np.array(self.planes)
+        shown = np.unique(axes)
+        chances = np.zeros((len(shown), len(self._lags)))
+        for way, lines in enumerate((bits, np.ascontiguousarray(bits.T))):
+            members = [np.packbits(axes[:, way] == axis, bitorder="little") for axis in shown]
+            for index, lag in enumerate(self._lags):
+                changes = (lines[lag:] ^ lines[:-lag]).ravel()
+                chances[:, index] += [count_bits(changes & each) / changes.size for each in members]
+        return np.maximum(chances / np.bincount(axes.ravel())[shown, None], 1e-6)
+
+    def _target_differences(self, target: Target) -> tuple[FloatArray, FloatArray]:
+        """The chance that two pixels differ at each lag: over the slices' axes, and along each."""
         lags = np.array(self._lags, float) * self.stride
         s2 = [
             target.s2_at([lags * (axis == along) for axis in range(self.dimensions)])
             for along in range(self.dimensions)
         ]
         mean = np.mean([s2[axis] for plane in self.planes for axis in plane], axis=0)
-        return np.maximum(2 * (target.volume_fraction - mean), 1e-6)
+        by_axis = np.array(s2)[np.unique(self.planes)]
+        pooled, each = (np.maximum(2 * (target.volume_fraction - s), 1e-6) for s in (mean, by_axis))
+        return pooled, each
 
 
 def misfit(residuals: FloatArray) -> float:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
@@ -12,6 +13,8 @@ from annealith.support.arrays import BoolArray
 from annealith.support.jobs import Progress
 from annealith.support.threads import parallel_map
 
+T = TypeVar("T")
+
 _FINAL_DRAWS = 4
 _SHOWN_SIDE = 1024
 
@@ -21,8 +24,17 @@ class Judge:
 
     def __init__(self, evidence: Evidence) -> None:
         self.evidence = evidence
+        self.done = 0.0
+        """The share of the choice that is made."""
+        self._shared: dict[object, Any] = {}
         self._lowest = math.inf
         self._closest: BoolArray | None = None
+
+    def shared(self, make: Callable[[Evidence, bool], T], option: bool) -> T:
+        """``make(evidence, option)``, made once for all the contenders that need it."""
+        if (make, option) not in self._shared:
+            self._shared[make, option] = make(self.evidence, option)
+        return cast(T, self._shared[make, option])
 
     def misfits(
         self, draw: Callable[[int], BoolArray], count: int = _FINAL_DRAWS
@@ -42,8 +54,8 @@ class Judge:
             samples = np.arange(min(len(slices[0]) * stride, _SHOWN_SIDE)) // stride
             self._lowest, self._closest = score, slices[0][np.ix_(samples, samples)]
 
-    def progress(self, done: float | None = None) -> Progress:
+    def progress(self) -> Progress:
         """What to yield between trials."""
         if self._closest is None:
-            return Progress(CHOOSING, done)
-        return Trial(CHOOSING, done, image=self._closest)
+            return Progress(CHOOSING, self.done)
+        return Trial(CHOOSING, self.done, image=self._closest)

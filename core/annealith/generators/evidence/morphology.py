@@ -4,15 +4,23 @@ A fit measures hundreds of trial slices, so eight tiles share each byte and ever
 is a shift of one flat array. Only windows that lie wholly on valid pixels are counted.
 """
 
-from collections.abc import Iterator
 from enum import Enum
 
 import numpy as np
 
+from annealith.generators.evidence.bit_images import (
+    and_ahead,
+    count_bits,
+    erode,
+    euler_number,
+    pack_tiles,
+    path_counts,
+    segment_counts,
+)
 from annealith.generators.evidence.outline import HALF_SIDES, bend_counts
 from annealith.support.arrays import Array, BoolArray, FloatArray
 
-_CHORDS = (1, 2, 3, 5, 8, 12, 18, 27, 40, 60, 90)
+_CHORDS = np.array([1, 2, 3, 5, 8, 12, 18, 27, 40, 60, 90])
 _LONGEST_PATH = 40
 _RADII = (1, 2, 3, 4, 6, 8, 11, 15)
 _LEAST_VALID_SHARE = 0.2
@@ -37,12 +45,12 @@ class ShapeMeter:
         self._row = valid.shape[2] + 1
         self._known = np.ascontiguousarray(valid)
         self._valid = self._pack(valid)
-        self._lines = np.maximum(list(self._line_counts(self._valid)), 1)
+        self._lines = np.maximum(segment_counts(self._valid, self._row, _CHORDS), 1)
         self._interiors: list[tuple[Array, int]] = []
         for radius in (0, *_RADII):
-            eroded = self._erode(self._erode(self._valid, 0, radius), 0, radius)
-            corners = self._corners(eroded)
-            inside = corners[0] & corners[1] & corners[2] & corners[3]
+            eroded = erode(erode(self._valid, self._row, 0, radius), self._row, 0, radius)
+            pairs = and_ahead(eroded, eroded, 1)
+            inside = and_ahead(pairs, pairs, self._row)
             self._interiors.append((inside, max(count_bits(inside), 1)))
 
     @property
@@ -70,69 +78,29 @@ class ShapeMeter:
 
     def _chords(self, phase: Array, count: int) -> FloatArray:
         """Root shares of the phase that lie in chords of each range of lengths."""
-        found = [pair for pair, _ in zip(self._line_counts(phase), range(count), strict=False)]
-        path, longer = (np.array(found) / self._lines[:count]).T
-        lengths = np.array(_CHORDS[:count])
+        lengths = _CHORDS[:count]
+        path, longer = (segment_counts(phase, self._row, lengths) / self._lines[:count]).T
         return _root_shares(path + (lengths - 1) * (path - longer))
 
     def _paths(self, phase: Array, count: int) -> FloatArray:
         """Root shares of the phase by how far a path that may veer by 45 degrees gets from it."""
-        lengths = [length for length in _CHORDS[:count] if length <= _LONGEST_PATH]
-        found = np.zeros(len(lengths))
-        for ahead, aside in ((1, self._row), (self._row, 1)):
-            alive = phase
-            for length in range(1, lengths[-1] + 1):
-                if length in lengths:
-                    found[lengths.index(length)] += count_bits(alive)
-                wide = alive.copy()
-                wide[aside:] |= alive[:-aside]
-                wide[:-aside] |= alive[aside:]
-                alive = phase & _shift(wide, ahead)
-        return _root_shares(found / self._lines[: len(lengths), 0])
-
-    def _line_counts(self, phase: Array) -> Iterator[tuple[int, int]]:
-        """How many segments of each length, and of one pixel more, lie in the phase."""
-        steps = (1, self._row)
-        runs, reached = [phase, phase], 1
-        for length in _CHORDS:
-            runs = [r & _shift(r, (length - reached) * s) for r, s in zip(runs, steps, strict=True)]
-            longer = (run & _shift(run, step) for run, step in zip(runs, steps, strict=True))
-            yield sum(map(count_bits, runs)), sum(map(count_bits, longer))
-            reached = length
+        lengths = _CHORDS[:count][_CHORDS[:count] <= _LONGEST_PATH]
+        return _root_shares(path_counts(phase, self._row, lengths) / self._lines[: len(lengths), 0])
 
     def _discs(self, phase: Array, count: int) -> tuple[FloatArray, FloatArray]:
         """Root shares by depth and by width, and the Euler numbers of the eroded phase."""
         depths, widths, eulers, opened_eulers = [], [], [], []
         eroded, reached = phase, 0
         for radius, (inside, area) in zip((0, *_RADII), self._interiors[:count], strict=False):
-            eroded, reached = self._erode(eroded, reached, radius), radius
-            opened = ~self._erode(~eroded, 0, radius)
+            eroded, reached = erode(eroded, self._row, reached, radius), radius
+            opened = ~erode(~eroded, self._row, 0, radius)
             present = max(count_bits(phase & inside), 1)
             depths.append(count_bits(eroded & inside) / present)
             widths.append(count_bits(opened & inside) / present)
-            eulers.append(self._euler(eroded, inside) / area)
-            opened_eulers.append(self._euler(opened, inside) / area)
+            eulers.append(euler_number(eroded, inside, self._row) / area)
+            opened_eulers.append(euler_number(opened, inside, self._row) / area)
         shares = [_root_shares(np.array(curve)) for curve in (depths, widths)]
         return np.concatenate(shares), np.array(eulers + opened_eulers[1:])
-
-    def _euler(self, phase: Array, inside: Array) -> float:
-        """Objects minus holes, from the corners of the outline."""
-        a, b, c, d = self._corners(phase)
-        odd = (a ^ b ^ c ^ d) & inside
-        concave = count_bits(odd & ((a & b) | (c & d)))
-        return (count_bits(odd) - 2 * concave) / 4
-
-    def _corners(self, phase: Array) -> tuple[Array, ...]:
-        return phase, _shift(phase, 1), _shift(phase, self._row), _shift(phase, self._row + 1)
-
-    def _erode(self, phase: Array, start: int, stop: int) -> Array:
-        """Take an erosion from one radius to another. Crosses and squares add up to an octagon."""
-        for step in range(start, stop):
-            wide = _narrow(phase, 1)
-            phase = (
-                _narrow(wide, self._row) if step % 5 in (1, 3) else wide & _narrow(phase, self._row)
-            )
-        return phase
 
     def _pack(self, tiles: BoolArray) -> Array:
         """The tiles with an empty border round each, as a flat array of whole 64-bit words."""
@@ -140,31 +108,10 @@ class ShapeMeter:
         return np.concatenate([packed.ravel(), np.zeros(-packed.size % 8, np.uint8)])
 
 
-def pack_tiles(tiles: BoolArray) -> Array:
-    """Tiles (tile, row, column) as bytes that each hold the same pixel of eight tiles."""
-    packed = np.zeros((-(-len(tiles) // 8), *tiles.shape[1:]), np.uint8)
-    for index, tile in enumerate(tiles):
-        packed[index // 8] |= tile.view(np.uint8) * np.uint8(1 << index % 8)
-    return packed
-
-
-def _shift(bits: Array, step: int) -> Array:
-    shifted = np.empty(len(bits), np.uint8)
-    kept = max(len(bits) - step, 0)
-    shifted[:kept], shifted[kept:] = bits[step:], 0
-    return shifted
-
-
-def _narrow(bits: Array, step: int) -> Array:
-    narrowed = bits.copy()
-    narrowed[step:] &= bits[:-step]
-    narrowed[:-step] &= bits[step:]
-    return narrowed
-
-
-def count_bits(bits: Array) -> int:
-    """The set bits in a multiple of eight bytes."""
-    return int(np.bitwise_count(bits.view(np.uint64)).sum())
+def warm_up() -> None:
+    """Compile the kernels, or load them from the cache."""
+    tiles = np.ones((1, 8, 8), bool)
+    ShapeMeter(tiles).measure(tiles, (2, 2))
 
 
 def _root_shares(survivors: FloatArray) -> FloatArray:

@@ -1,21 +1,25 @@
-"""Fitting grains and particles, and naming the region of the model in which a fit ends."""
-
-import numpy as np
+"""Which grains and particles are fitted, and within what limits."""
 
 from annealith.generators.evidence.judge import Judge
 from annealith.generators.families import StartFamily
-from annealith.generators.grains.fit import RANGES, GrainFit, Range
-from annealith.generators.grains.medium import Grains, grain_start
-from annealith.generators.grains.trials import GrainTrials
-from annealith.generators.interface import Medium, Proposal, StartGenerator
-from annealith.support.jobs import Job, finish
+from annealith.generators.grains.medium import Grains, LooseGrains, SeparateParticles
+from annealith.generators.interface import Contender, StartGenerator
+from annealith.generators.kinds import MaterialKind
+from annealith.generators.level_sets.fit import ROUGHNESS, LevelSetFit, Range
 
-_WIDTHS = (1.0, 0.9, 0.8, 0.7, 0.6)  # of each round of a fit
-_HOPELESS = (1.8, 1.3, 1.0)  # a fit this many times worse than its rival ends after that round
-
-# Where the continuous granular family changes its name.
-_PACKED_CORE = 0.3
-_COMPACTED = 0.2
+# The guesses are plain, smooth grains. A parameter that the evidence leaves open stays near them.
+RANGES = {
+    "spread": Range(0.25, 0, 0.7, 0.09),
+    "core": Range(0.45, 0, 0.85, 0.18),
+    "elongation": Range(0.15, 0, 2.2, 0.25, pull=1.0),
+    "rods": Range(0.6, 0, 1, 0.3),
+    "angularity": Range(0.15, 0, 1, 0.2),
+    "flattening": Range(0.1, -0.5, 1, 0.12),
+    "rounding": Range(0.1, 0, 0.6, 0.07),
+    "warp": Range(0.15, 0, 0.45, 0.07),
+    "patchiness": Range(0.8, 0, 1.6, 0.25),
+    **ROUGHNESS,
+}
 
 
 def _held(name: str, guess: float, low: float, high: float) -> dict[str, Range]:
@@ -23,57 +27,52 @@ def _held(name: str, guess: float, low: float, high: float) -> dict[str, Range]:
 
 
 _OVERLAPPING = _held("core", 0, 0, 0) | _held("flattening", 0, 0, 0)
-_LIMITS = {
-    StartFamily.OVERLAPPING_GRAINS: _OVERLAPPING,
-    StartFamily.PACKED_GRAINS: _held("core", 0.6, 0.45, 0.8) | _held("flattening", 0, 0, 0),
-    StartFamily.COMPACTED_GRAINS: (
-        _held("core", 0.6, 0.45, 0.8) | _held("flattening", 0.5, 0.3, 1)
-    ),
-    StartFamily.OVERLAPPING_PARTICLES: _OVERLAPPING,
-    StartFamily.REPELLING_PARTICLES: _held("core", 0.5, 0.4, 0.8) | _held("flattening", 0, 0, 1),
+_PACKED = _held("core", 0.6, 0.45, 0.8)
+_REPELLING = _held("core", 0.5, 0.4, 0.8) | _held("flattening", 0, 0, 1)
+# Whether the grains are the phase of interest, and the limits.
+_FORCED = {
+    StartFamily.OVERLAPPING_GRAINS: (False, _OVERLAPPING),
+    StartFamily.PACKED_GRAINS: (False, _PACKED | _held("flattening", 0, 0, 0)),
+    StartFamily.COMPACTED_GRAINS: (False, _PACKED | _held("flattening", 0.5, 0.3, 1)),
+    StartFamily.OVERLAPPING_PARTICLES: (True, _OVERLAPPING),
+    StartFamily.REPELLING_PARTICLES: (True, _REPELLING),
 }
+# Long or flat grains could pass for pieces of fibre or of wall, which have families of their own.
+_COMPACT = RANGES | _held("elongation", 0.15, 0, 0.8)
+_SEPARATE = {name: each for name, each in RANGES.items() if name not in ("rounding", "rods")}
+_SEPARATE |= _held("core", 0.45, 0.1, 0.8) | _held("flattening", 0.1, 0, 1)
+# Grains rest on one another, and cannot do so if they fill less than this.
+_LOOSEST_PACK = 0.3
+_LOOSE_DOUBT = 1.4
 
 
 class GrainGenerator(StartGenerator):
-    """The five regions of the granular model."""
+    """The regions of the granular model. Either phase may be the grains."""
 
-    def fit(self, family: StartFamily, judge: Judge) -> Job[Medium]:
-        particles = family in (StartFamily.OVERLAPPING_PARTICLES, StartFamily.REPELLING_PARTICLES)
-        trials, ranges = GrainTrials(judge.evidence), RANGES | _LIMITS[family]
-        return (yield from _race([GrainFit(trials, particles=particles, ranges=ranges)], judge))
+    def contenders(self, judge: Judge, kind: MaterialKind) -> list[Contender]:
+        if kind == MaterialKind.PARTICLES:
+            return self.forced(judge, StartFamily.SEPARATE_PARTICLES)
+        if kind == MaterialKind.GRAINS:
+            return [_granular(judge, inside=side) for side in (False, True)]
+        sides = (False, True) if kind == MaterialKind.AUTO else ()
+        return [LevelSetFit(judge, Grains(inside=side), RANGES) for side in sides]
 
-    def propose(self, judge: Judge) -> Job[list[Proposal]]:
-        yield judge.progress(0.05)
-        trials = GrainTrials(judge.evidence)
-        fits = [GrainFit(trials, particles=side) for side in (False, True)]
-        grains = yield from _race(fits, judge)
-        yield judge.progress(0.95)
-        misfits = judge.misfits(lambda seed: trials.draw(grains, seed)[1])
-        return [Proposal(_family_of(grains), grains, misfits)]
+    def forced(self, judge: Judge, family: StartFamily) -> list[Contender]:
+        if family == StartFamily.SEPARATE_PARTICLES:
+            media = [SeparateParticles(inside=side) for side in (False, True)]
+            return [LevelSetFit(judge, medium, _SEPARATE) for medium in media]
+        inside, limits = _FORCED[family]
+        return [LevelSetFit(judge, Grains(inside=inside), RANGES | limits)]
 
     def warm_up(self) -> None:
-        grains = Grains(particles=False, spacing=4, blurs=(1, 2, 3, 4), core=0.5)
-        finish(grain_start(grains, 0.3, (8, 8, 8), (1, 1, 1), np.random.default_rng(0)))
+        Grains(inside=False, core=0.5).warm_up()
 
 
 GENERATOR = GrainGenerator()
 
 
-def _race(fits: list[GrainFit], judge: Judge) -> Job[Grains]:
-    for index, width in enumerate(_WIDTHS):
-        for fit in fits:
-            for score, slices in fit.improve(width):
-                judge.consider(score, slices)
-                yield judge.progress((index + 0.5) / len(_WIDTHS))
-        limit = _HOPELESS[min(index, len(_HOPELESS) - 1)] * min(fit.misfit for fit in fits)
-        fits = [fit for fit in fits if fit.misfit <= limit]
-    return fits[0].grains
-
-
-def _family_of(grains: Grains) -> StartFamily:
-    overlapping = grains.core < _PACKED_CORE
-    if grains.particles:
-        return StartFamily.OVERLAPPING_PARTICLES if overlapping else StartFamily.REPELLING_PARTICLES
-    if grains.flattening > _COMPACTED:
-        return StartFamily.COMPACTED_GRAINS
-    return StartFamily.OVERLAPPING_GRAINS if overlapping else StartFamily.PACKED_GRAINS
+def _granular(judge: Judge, *, inside: bool) -> Contender:
+    packed = Grains(inside=inside)
+    if packed.share(judge.evidence.profile) >= _LOOSEST_PACK:
+        return LevelSetFit(judge, packed, _COMPACT)
+    return LevelSetFit(judge, LooseGrains(inside=inside), _COMPACT, _LOOSE_DOUBT)

@@ -5,41 +5,32 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from annealith.generators.fields import WaveGroups, highest
-from annealith.generators.grains.distances import nearest_two
-from annealith.generators.grains.packing import Pack, pack_grains
-from annealith.generators.interface import Medium
+from annealith.generators.families import StartFamily
+from annealith.generators.level_sets.distances import nearest_grains
+from annealith.generators.level_sets.medium import LevelSet, Points
+from annealith.generators.level_sets.packing import Pack, pack_grains
 from annealith.generators.profile import Profile
-from annealith.generators.progress import BUILDING
-from annealith.support.arrays import Array, BoolArray, FloatArray, Shape
-from annealith.support.jobs import Job, Progress
-from annealith.support.threads import parallel_map, spans, thread_count
+from annealith.support.arrays import BoolArray, FloatArray
 
-_SLAB_VOXELS = 1 << 18
-_STEPS_A_DEVIATION = 32  # the warp is kept in single bytes
+# Where the continuous family changes its name.
+_PACKED_CORE = 0.3
+_COMPACTED = 0.2
+
+_GAP_DEPTH = -1e3  # below any roughness
 
 
 @dataclass(frozen=True, kw_only=True)
-class Grains(Medium):
-    """A granular medium. With ``particles``, the grains are the phase of interest.
+class Grains(LevelSet[Pack]):
+    """A granular medium, with one grain in a cube of side ``spacing``.
 
-    The pack: ``spacing`` is the side in pixels of the volume that holds one grain, ``spread``
-    the standard deviation of log radius, and ``core`` the share of space in hard cores (0 lets
-    grains overlap freely).
+    The pack: ``spread`` is the standard deviation of log radius, and ``core`` the share of space
+    in hard cores (0 lets grains overlap freely).
 
     The grains: ``elongation`` is the log of their aspect ratio; the share ``rods`` are long and
     the rest flat. ``angularity`` 1 makes them cuboids. ``flattening`` 1 presses them into cells
     with even walls; below 0 they grow necks. ``rounding`` fills the creases where they meet.
-    ``warp`` is the strain of a smooth distortion of space, which makes them irregular without
-    closing a throat.
-
-    The roughness: Gaussian fields move the surfaces by ``roughness`` grain radii at each of four
-    ``blurs`` (in pixels). ``patchiness`` gathers the two finer ones into patches, like clay.
     """
 
-    particles: bool
-    spacing: float
-    blurs: tuple[float, ...]
     spread: float = 0.0
     core: float = 0.0
     elongation: float = 0.0
@@ -47,119 +38,71 @@ class Grains(Medium):
     angularity: float = 0.0
     flattening: float = 0.0
     rounding: float = 0.0
-    warp: float = 0.0
-    roughness: tuple[float, ...] = (0.0, 0.0, 0.0, 0.0)
-    patchiness: float = 0.0
 
-    @property
-    def variances(self) -> FloatArray:
-        """The roughness squared. A trace always remains, to break ties far from every grain."""
-        return np.square(self.roughness) + 1e-8
+    def family(self, *, swapped: bool = False) -> StartFamily:
+        overlapping = self.core < _PACKED_CORE
+        if self.inside != swapped:
+            if overlapping:
+                return StartFamily.OVERLAPPING_PARTICLES
+            return StartFamily.REPELLING_PARTICLES
+        if self.flattening > _COMPACTED:
+            return StartFamily.COMPACTED_GRAINS
+        return StartFamily.OVERLAPPING_GRAINS if overlapping else StartFamily.PACKED_GRAINS
 
-    @property
-    def shift(self) -> float:
-        """The standard deviation of the warp along each axis, in spacings."""
-        return self.warp * self.blurs[2] / self.spacing
-
-    def build(self, profile: Profile, shape: Shape, rng: np.random.Generator) -> Job[BoolArray]:
-        return grain_start(self, profile.volume_fraction, shape, profile.stretch, rng)
-
-    def width(self, profile: Profile) -> float:
-        fraction, dimensions = profile.volume_fraction, len(profile.stretch)
-        share = fraction if self.particles else 1 - fraction
+    def width(self, profile: Profile) -> float | None:
+        dimensions = len(profile.stretch)
         ball = math.pi / 4 if dimensions == 2 else math.pi / 6
-        return float(self.spacing * (share / ball) ** (1 / dimensions))
+        return float(self.spacing * (self.share(profile) / ball) ** (1 / dimensions))
 
-    def pack(self, sides: tuple[float, ...], rng: np.random.Generator) -> Pack:
-        """A pack of these grains in a box whose ``sides`` are in spacings."""
+    def likely_spacing(self, mean_period: float, share: float) -> float:
+        return float(mean_period * share ** (2 / 3) * (1 - share) ** 0.2)
+
+    def layout(self, sides: tuple[float, ...], rng: np.random.Generator) -> Pack:
         return pack_grains(sides, rng, spread=self.spread, core=self.core, rods=self.rods)
 
-    def level(
-        self, pack: Pack, origin: FloatArray, pitch: FloatArray, shifts: FloatArray
-    ) -> FloatArray:
-        """A field that is high in the phase of interest, on the grid of ``nearest_two``."""
-        first, second = nearest_two(
-            pack, origin, pitch, shifts, elongation=self.elongation, angularity=self.angularity
+    def depth(self, layout: Pack, points: Points) -> FloatArray:
+        first, second = nearest_grains(
+            layout, points, 2, elongation=self.elongation, angularity=self.angularity
         )
-        level = first - np.float32(self.flattening) * second
+        depth = np.float32(self.flattening) * second - first
         if self.rounding > 1e-3:
             crease = np.maximum(first - second + np.float32(self.rounding), 0)
-            level -= crease * crease * np.float32((1 + self.flattening) / (4 * self.rounding))
-        return np.negative(level, out=level) if self.particles else level
-
-    def patch_gain(self, patches: FloatArray) -> FloatArray:
-        """The factor on the fine roughness, from a unit Gaussian field. Its mean square is 1."""
-        strength = np.float32(self.patchiness)
-        gain = patches - strength
-        gain *= strength
-        return np.exp(gain, out=gain)
+            depth += crease * crease * np.float32((1 + self.flattening) / (4 * self.rounding))
+        if self.parted:
+            depth[_partings(second - first)] = _GAP_DEPTH
+        return depth
 
 
-def blur_spectrum(modes: WaveGroups, blur: float) -> FloatArray:
-    """The unit-variance spectrum of a field whose covariance is ``exp(-r^2 / 2 blur^2)``."""
-    exponents = 0.5 * (modes.wavenumbers * blur) ** 2
-    held = modes.counts > 0
-    spectrum = np.exp(np.where(held, exponents[held].min() - exponents, -np.inf))
-    return spectrum / np.sum(spectrum * modes.counts)
+@dataclass(frozen=True, kw_only=True)
+class LooseGrains(Grains):
+    """Grains that fill too little to rest on one another, so they touch only by chance."""
+
+    @property
+    def apart(self) -> tuple[int, ...]:
+        return (int(self.inside),)
 
 
-def grain_start(
-    grains: Grains,
-    fraction: float,
-    shape: Shape,
-    stretch: tuple[float, ...],
-    rng: np.random.Generator,
-) -> Job[BoolArray]:
-    """A periodic volume of these grains, lengthened by ``stretch``, with exactly ``fraction``."""
-    yield Progress(BUILDING)
-    pitches = [1 / (grains.spacing * factor) for factor in stretch]
-    sides = tuple(side * pitch for side, pitch in zip(shape, pitches, strict=True))
-    pack = grains.pack(sides, rng)
-    modes = WaveGroups(shape, stretch)
-    field = yield from _roughness(grains, modes, rng)
-    warp = yield from _warp(grains, modes, rng)
-    axis = 3 - len(shape)  # the box's first axis, among the pack's three
-    pitch = np.array([1.0] * axis + pitches)
+@dataclass(frozen=True, kw_only=True)
+class SeparateParticles(LooseGrains):
+    """Grains between any two of which there is at least one voxel."""
 
-    def add_grains(span: tuple[int, int]) -> None:
-        slab = field[slice(*span)]
-        origin = np.zeros(3)
-        origin[axis] = span[0] * pitch[axis]
-        shifts = warp[:, slice(*span)] * np.float32(grains.shift / _STEPS_A_DEVIATION)
-        level = grains.level(pack, origin, pitch, shifts.reshape(3, -1, *slab.shape[-2:]))
-        slab += level.reshape(slab.shape)
+    parted = True
 
-    slabs = spans(len(field), field.size // _SLAB_VOXELS)
-    for done in range(0, len(slabs), 2 * thread_count()):
-        yield Progress(BUILDING, done / len(slabs))
-        parallel_map(add_grains, slabs[done : done + 2 * thread_count()])
-    return highest(field, round(fraction * field.size))
+    def family(self, *, swapped: bool = False) -> StartFamily:
+        return StartFamily.SEPARATE_PARTICLES
 
 
-def _roughness(grains: Grains, modes: WaveGroups, rng: np.random.Generator) -> Job[FloatArray]:
-    spectra = np.array([blur_spectrum(modes, blur) for blur in grains.blurs])
+def _partings(lead: FloatArray) -> BoolArray:
+    """A closed wall, one point thick, between the points that are nearest to different grains.
 
-    def noise(bands: slice) -> FloatArray:
-        variances = grains.variances[bands]
-        field = modes.field(np.einsum("b,bk->k", variances, spectra[bands]), rng)
-        field *= np.float32(math.sqrt(variances.sum()))
-        return field
-
-    yield Progress(BUILDING)
-    field = grains.patch_gain(modes.field(spectra[2], rng))
-    yield Progress(BUILDING)
-    field *= noise(slice(0, 2))
-    yield Progress(BUILDING)
-    field += noise(slice(2, 4))
-    return field
-
-
-def _warp(grains: Grains, modes: WaveGroups, rng: np.random.Generator) -> Job[Array]:
-    warp = np.zeros((3, *modes.shape), np.int8)
-    for component in warp[3 - len(modes.shape) :]:
-        yield Progress(BUILDING)
-        shift = modes.field(blur_spectrum(modes, grains.blurs[2]), rng)
-        shift *= _STEPS_A_DEVIATION
-        component[...] = np.rint(shift.clip(-127, 127, out=shift), out=shift)
-        del shift  # or it would outlive the making of the next
-    return warp
+    The nearest grain's ``lead`` over the next falls to 0 there and rises again, so along any line
+    across the wall, the lowest point has a neighbour that is at least twice as high.
+    """
+    wall = lead <= 0
+    for axis in range(lead.ndim):
+        lines, marks = np.moveaxis(lead, axis, 0), np.moveaxis(wall, axis, 0)
+        before, here, after = lines[:-2], lines[1:-1], lines[2:]
+        marks[1:-1] |= (here <= np.minimum(before, after)) & (
+            1.5 * here < np.maximum(before, after)
+        )
+    return wall

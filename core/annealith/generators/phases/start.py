@@ -32,13 +32,10 @@ def phases_start(
     yield Progress(CHOOSING)
     first, *others = building_order(wedge_shares(sections))
     counts, names = target.site_counts(math.prod(shape)), sections[0].phases
-    fraction = counts[first] / math.prod(shape)
-    skeleton = yield from two_phase_start(
-        replace(target.parts[first,], volume_fraction=float(fraction)),
-        [section.select([first]) for section in sections],
-    )
+    skeleton = yield from two_phase_start(*skeleton_evidence(target, shape, sections, first))
     labels = np.where(skeleton.volume, np.uint8(first), np.uint8(others[-1]))
     family, note = skeleton.family, skeleton.note
+    apart = tuple(label for side in skeleton.apart for label in ([first] if side else others))
     del skeleton
     clauses = []
     for place, label in enumerate(others[:-1]):
@@ -48,7 +45,16 @@ def phases_start(
     note = (
         f"{names[first]} was built first. {note} In the space that it left, {'; '.join(clauses)}."
     )
-    return Start(labels, family, note)
+    return Start(labels, family, note, apart)
+
+
+def skeleton_evidence(
+    target: Target, shape: Shape, sections: Sequence[Microstructure], label: int
+) -> tuple[Target, list[Microstructure]]:
+    """The target and the sections of one label against all the others."""
+    fraction = target.site_counts(math.prod(shape))[label] / math.prod(shape)
+    part = replace(target.parts[label,], volume_fraction=float(fraction))
+    return part, [section.select([label]) for section in sections]
 
 
 def building_order(wedges: FloatArray) -> list[int]:

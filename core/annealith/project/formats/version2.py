@@ -46,6 +46,7 @@ class SegmentationV2(SegmentationV1):
 
 class SettingsV2(SettingsV1):
     patterns: bool = False
+    kind: str = "auto"
 
 
 class PropertyRequestV2(PropertyRequestV1):

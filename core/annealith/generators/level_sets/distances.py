@@ -1,10 +1,11 @@
-"""The distance from each point of a grid to the nearest two grains of a pack."""
+"""The distance from each point of a grid to the nearest grains of a pack."""
 
 import math
 
 import numpy as np
 
-from annealith.generators.grains.packing import Pack
+from annealith.generators.level_sets.medium import Points
+from annealith.generators.level_sets.packing import Pack
 from annealith.support.arrays import FloatArray
 from annealith.support.compiled import kernel, vector_kernel
 
@@ -13,28 +14,22 @@ _LANES = 16  # rows are lengthened to whole SIMD vectors, which is quicker than 
 _CUBE = {2: 4 / math.pi, 3: (6 / math.pi) ** (2 / 3)}  # gives a cube the volume of the unit ball
 
 
-def nearest_two(
-    pack: Pack,
-    origin: FloatArray,
-    pitch: FloatArray,
-    shifts: FloatArray,
-    *,
-    elongation: float,
-    angularity: float,
-) -> tuple[FloatArray, FloatArray]:
-    """Distances to the centres of the nearest grain and the next, each in that grain's radii.
+def nearest_grains(
+    pack: Pack, points: Points, count: int, *, elongation: float = 0.0, angularity: float = 0.0
+) -> FloatArray:
+    """Distances to the centres of the nearest two or four grains, each in that grain's radii.
 
-    The points are ``origin + index * pitch + shifts[:, index]``, on a 3D grid. A grain is
-    between a ball and a cube, by ``angularity``, stretched to the aspect ``exp(elongation)``.
+    A grain is between a ball and a cube, by ``angularity``, stretched to the aspect
+    ``exp(elongation)``.
     """
-    squares = np.full((2, *shifts.shape[1:]), _FARTHEST**2, np.float32)
+    origin, pitch, shifts, _ = points
+    squares = np.full((count, *shifts.shape[1:]), _FARTHEST**2, np.float32)
     stretch = np.multiply.outer(pack.slenderness, [pack.dimensions - 1, -1, -1]) / pack.dimensions
     frames = pack.frames / (pack.radii[:, None] * np.exp(elongation * stretch))[:, :, None]
     blend = np.array([1 - angularity, angularity * _CUBE[pack.dimensions]], np.float32)
     depth = 1.0 if pack.dimensions == 3 else 0.0
     _stamp(squares, shifts, pack.centres - origin, frames, blend, pack.sides, pitch, depth)
-    first, second = np.sqrt(squares, out=squares)
-    return first, second
+    return np.sqrt(squares, out=squares)
 
 
 @kernel
@@ -52,9 +47,9 @@ def _stamp(
     planes = squares.shape[1]
     for i in range(len(centres)):
         reach = depth * _reach(frames[i], 0)
-        centre = _first_image(centres[i, 0], reach, box[0])
+        centre = first_image(centres[i, 0], reach, box[0])
         while centre - reach <= (planes - 1) * pitch[0]:
-            for z in _covered(centre, reach, pitch[0], planes):
+            for z in covered(centre, reach, pitch[0], planes):
                 place = (z * pitch[0] - centre, centres[i, 1], centres[i, 2])
                 _stamp_plane(squares, shifts, z, place, frames[i], blend, box, pitch)
             centre += box[0]
@@ -71,19 +66,19 @@ def _stamp_plane(
     box: FloatArray,
     pitch: FloatArray,
 ) -> None:
-    """Keep the two lowest squared distances. ``place`` is the plane's height over the grain,
+    """Keep the lowest squared distances. ``place`` is the plane's height over the grain,
     then the grain's position in the plane.
     """
     single = np.float32
-    rows, columns = squares.shape[2:]
+    (rows, columns), four = squares.shape[2:], len(squares) == 4
     uz, uy, ux = single(frame[0, 0]), single(frame[0, 1]), single(frame[0, 2])
     vz, vy, vx = single(frame[1, 0]), single(frame[1, 1]), single(frame[1, 2])
     wz, wy, wx = single(frame[2, 0]), single(frame[2, 1]), single(frame[2, 2])
     dz, step, ball, cube = single(place[0]), single(pitch[2]), blend[0], blend[1]
     reach_y = _reach(frame, 1)
-    centre_y = _first_image(place[1], reach_y, box[1])
+    centre_y = first_image(place[1], reach_y, box[1])
     while centre_y - reach_y <= (rows - 1) * pitch[1]:
-        for y in _covered(centre_y, reach_y, pitch[1], rows):
+        for y in covered(centre_y, reach_y, pitch[1], rows):
             # Along a row, the squared distance to the plain spheroid is a x^2 + 2 b x + c.
             dy = single(y * pitch[1] - centre_y)
             u, v, w = uz * dz + uy * dy, vz * dz + vy * dy, wz * dz + wy * dy
@@ -92,9 +87,9 @@ def _stamp_plane(
             if room <= 0:
                 continue
             reach_x = math.sqrt(room / a)
-            middle = _first_image(place[2] - float(b / a), reach_x, box[2])
+            middle = first_image(place[2] - float(b / a), reach_x, box[2])
             while middle - reach_x <= (columns - 1) * pitch[2]:
-                run = _covered(middle, reach_x, pitch[2], columns)
+                run = covered(middle, reach_x, pitch[2], columns)
                 length = min((run.stop - run.start + _LANES - 1) // _LANES * _LANES, columns)
                 start = min(run.start, columns - length)
                 origin = single(middle + b / a)
@@ -109,8 +104,12 @@ def _stamp_plane(
                     square = ball * (u * u + v * v + w * w) + cube * max(u * u, v * v, w * w)
                     # Shifts and corners could carry a grain past its reach: end it smoothly.
                     square = max(square, plain + plain - single(_FARTHEST**2))
-                    nearest = squares[0, z, y, x]
-                    squares[1, z, y, x] = min(squares[1, z, y, x], max(nearest, square))
+                    nearest, second = squares[0, z, y, x], squares[1, z, y, x]
+                    if four:
+                        third = squares[2, z, y, x]
+                        squares[3, z, y, x] = min(squares[3, z, y, x], max(third, square))
+                        squares[2, z, y, x] = min(third, max(second, square))
+                    squares[1, z, y, x] = min(second, max(nearest, square))
                     squares[0, z, y, x] = min(nearest, square)
                 middle += box[2]
         centre_y += box[1]
@@ -126,13 +125,13 @@ def _reach(frame: FloatArray, axis: int) -> float:
 
 
 @kernel
-def _first_image(centre: float, reach: float, period: float) -> float:
+def first_image(centre: float, reach: float, period: float) -> float:
     """The lowest periodic image that comes within ``reach`` of the positive axis."""
     return centre - period * math.floor((centre + reach) / period)
 
 
 @kernel
-def _covered(centre: float, reach: float, pitch: float, count: int) -> range:
+def covered(centre: float, reach: float, pitch: float, count: int) -> range:
     """The grid points within ``reach`` of ``centre``."""
     start = max(0, math.ceil((centre - reach) / pitch))
     return range(start, max(start, min(count, math.floor((centre + reach) / pitch) + 1)))

@@ -1,0 +1,1 @@
+"""Struts, plates and films on the edges and faces of random cells."""

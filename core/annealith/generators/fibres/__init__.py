@@ -1,0 +1,1 @@
+"""Endless fibres with an orientation."""

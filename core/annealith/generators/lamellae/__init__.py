@@ -1,0 +1,1 @@
+"""Lamellae, from one stack to colonies in every direction."""

@@ -1,0 +1,1 @@
+"""What the families made of objects share: rough level sets, their trial slices and their fit."""

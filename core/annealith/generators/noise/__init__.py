@@ -1,0 +1,1 @@
+"""Patterns annealed from noise, with no model of the material."""

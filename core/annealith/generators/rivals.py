@@ -1,0 +1,22 @@
+"""The starts that the sections cannot rule out, for an estimate of what they leave open."""
+
+from annealith.generators.fits import FittedStart
+
+_SHARPNESS = 3  # a rival with twice the misfit counts for an eighth
+_LEAST_WEIGHT = 0.03
+
+
+def plausible_starts(fit: FittedStart) -> list[tuple[FittedStart, float]]:
+    """A fitted start and then its rivals, with falling weights that add up to 1.
+
+    A rival is as far fitted as it got before it fell behind. To run from one, give ``anneal`` a
+    ``GivenStart`` as its ``fits``.
+    """
+    weights = {medium: ratio**-_SHARPNESS for medium, ratio in fit.rivals if medium != fit.medium}
+    weighed = [(fit, 1.0)]
+    for medium, weight in sorted(weights.items(), key=lambda entry: -entry[1]):
+        if weight >= _LEAST_WEIGHT:
+            note = f"The run started from {medium.family().description}, which the images allow."
+            weighed.append((FittedStart(medium.family(), medium, note), weight))
+    total = sum(weight for _, weight in weighed)
+    return [(each, weight / total) for each, weight in weighed]
