@@ -66,10 +66,16 @@ from .project.storage import save_project as save_project
 from .project.tomograms import open_specimen as open_specimen
 from .properties.elasticity.moduli import ElasticBounds as ElasticBounds
 from .properties.elasticity.moduli import ModulusBounds as ModulusBounds
+from .properties.fields import FieldKind as FieldKind
+from .properties.fields import VoxelField as VoxelField
+from .properties.fields import compute_fields as compute_fields
 from .properties.results import Interface as Interface
 from .properties.results import Properties as Properties
 from .properties.results import PropertyRequest as PropertyRequest
 from .properties.results import TripleLine as TripleLine
+from .properties.sizes import Sizes as Sizes
+from .properties.subvolumes import SubvolumeStudy as SubvolumeStudy
+from .properties.subvolumes import subvolume_study as subvolume_study
 from .properties.summary import effective_properties as effective_properties
 from .reconstruction.result import Reconstruction as Reconstruction
 from .reconstruction.run import anneal as anneal

@@ -3,6 +3,7 @@
 import argparse
 from collections.abc import Sequence
 from dataclasses import asdict, replace
+from itertools import zip_longest
 from typing import Any
 
 from annealith.descriptors.curves import measure_curves
@@ -13,10 +14,10 @@ from annealith.properties.summary import compute_properties
 from annealith.properties.table import Estimate, column_titles, property_notes, property_table
 from annealith.structure.microstructure import Microstructure
 from annealith.support.errors import InputError
-from annealith_app.cli import console, inputs, segmenting, values, volumes
+from annealith_app.cli import console, inputs, property_outputs, segmenting, values, volumes
 from annealith_app.cli.property_options import add_property_options, property_request
 
-_NOT_AVERAGED = ("shape", "pixel_size_um", "request", "notes", "phase_names", "labels")
+_NOT_AVERAGED = ("shape", "pixel_size_um", "request", "notes", "phase_names", "labels", "step")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -32,6 +33,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--descriptors", action="store_true", help="add S2, C2, lineal path, chords and pore sizes")
     add("--range", type=values.whole_number, metavar="R", help="their last length, in pixels")
     add("--periodic", action="store_true", help="the box wraps round, for them and --elastic")
+    property_outputs.add_options(parser)
     volumes.add_specimen_options(parser)
     console.add_json_option(parser)
     inputs.add_image_options(parser)
@@ -51,6 +53,7 @@ def run(arguments: argparse.Namespace) -> int:
     boxes = {(each.shape, each.pixel_size_um) for each in found}
     if len(boxes) > 1 or not all(map(found[0].has_phases_of, found)):
         raise InputError("The volumes of an ensemble need the same size, pixel size and phases.")
+    property_outputs.check(arguments, request, found)
     members, curves = [], []
     for structure in found:
         structure.require_square_lattice()
@@ -59,10 +62,14 @@ def run(arguments: argparse.Namespace) -> int:
         members.append(console.run_with_progress(compute_properties(structure, request)))
     notes = property_notes(members)
     console.say(*notes)
+    study = property_outputs.produce(arguments, request, found[0], members)
     if arguments.json:
-        console.print_json(_report(members, curves) | {"notes": notes})
+        extras = {"subvolumes": property_outputs.plain_study(study)} if study else {}
+        console.print_json(_report(members, curves) | {"notes": notes} | extras)
     else:
         _print(members, curves)
+        if study:
+            property_outputs.print_study(study)
     return 0
 
 
@@ -116,6 +123,8 @@ def _plain(found: Properties) -> dict[str, Any]:
         "youngs_modulus": found.youngs_modulus,
         "bulk_modulus": found.bulk_modulus,
         "shear_modulus": found.shear_modulus,
+        "sizes_um": found.sizes_um and asdict(found.sizes_um),
+        "rest_sizes_um": found.rest_sizes_um and asdict(found.rest_sizes_um),
         "each_phase": [_plain(each) for each in found.each_phase],
         "triple_lines_per_um2": None if physical is None else [asdict(line) for line in physical],
     }
@@ -129,7 +138,8 @@ def _across(items: Sequence[Any], statistic: str) -> Any:
             for key in first
         }
     if isinstance(first, list | tuple):
-        return [_across(column, statistic) for column in zip(*items, strict=True)]
+        # Size distributions end where they reach 0.
+        return [_across(column, statistic) for column in zip_longest(*items, fillvalue=0.0)]
     if isinstance(first, bool):
         return all(items)
     return getattr(Estimate.of(items), statistic)

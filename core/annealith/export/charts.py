@@ -52,6 +52,7 @@ class Chart:
     y_label: str
     x: FloatArray
     series: tuple[Series, ...]
+    log_x: bool = False
     log_y: bool = False
     x_in_pixels: FloatArray | None = None
 

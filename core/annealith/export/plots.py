@@ -70,6 +70,8 @@ def _draw(axes: Axes, chart: Chart) -> None:
         axes.plot(x, np.insert(series.values, breaks, np.nan), **style)
     if chart.log_y and drawable:
         axes.set_yscale("log")
+    if chart.log_x:
+        axes.set_xscale("log")
     axes.set(xlabel=chart.x_label, ylabel=chart.y_label)
     axes.set_title(chart.title, loc="left", fontsize=11, parse_math=False)
     axes.spines[["top", "right"]].set_visible(False)

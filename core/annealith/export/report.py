@@ -11,6 +11,7 @@ from annealith.export.charts import energy_chart, s2_charts, validation_charts
 from annealith.export.markup import Html, bullets, element, page, picture, table
 from annealith.export.pictures import length_text
 from annealith.export.plots import chart_figure, encode
+from annealith.export.property_charts import mercury_charts, size_charts
 from annealith.export.sections import box_figure, slices_figure
 from annealith.export.tables import axis_names
 from annealith.properties.results import Properties
@@ -73,6 +74,9 @@ def write_report(
         parts += _validation(validation)
     if properties:
         parts += _properties(properties)
+    if sizes := size_charts(properties, structure.colours):
+        curves = chart_figure([*sizes, *mercury_charts(properties, structure.colours)])
+        parts += [element("h2", "Sizes"), _picture(curves, "Size distributions")]
     if result is not None:
         parts += [element("h2", "Settings of the run"), table(_settings(result))]
     if inputs:

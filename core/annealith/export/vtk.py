@@ -1,16 +1,23 @@
 """Binary VTK files for ParaView, with one cell for each voxel."""
 
+from __future__ import annotations
+
+from collections.abc import Sequence
 from pathlib import Path
-from typing import BinaryIO
+from typing import TYPE_CHECKING, BinaryIO
 
 import numpy as np
 
 from annealith.export.arrays import stored_labels, write_bytes
 from annealith.export.cells import polygons
 from annealith.export.disk import require_disk
+from annealith.export.slabs import slabs
 from annealith.structure.microstructure import Microstructure
 from annealith.support.files import atomic_write
 from annealith.support.jobs import Job, Progress
+
+if TYPE_CHECKING:
+    from annealith.properties.fields import VoxelField
 
 _POLYGON = 7
 _BYTES_PER_HEXAGON = 112
@@ -21,6 +28,29 @@ def write_vtk(structure: Microstructure, path: Path) -> Job[None]:
     require_disk(structure.labels.size * (_BYTES_PER_HEXAGON if structure.triangular else 1), path)
     with atomic_write(path) as temporary, temporary.open("wb") as file:
         yield from (_write_hexagons if structure.triangular else _write_grid)(file, structure)
+
+
+def write_fields(structure: Microstructure, fields: Sequence[VoxelField], path: Path) -> Job[None]:
+    """The labels, and beside them a cell array for each field, which is 0 where it has no meaning.
+
+    A field that is a magnitude is written as its vector (x, y, z).
+    """
+    floats = sum(1 if each.vector is None else 3 for each in fields)
+    require_disk(structure.labels.size * (1 + 4 * floats), path)
+    with atomic_write(path) as temporary, temporary.open("wb") as file:
+        yield from _write_grid(file, structure)
+        # Readers take only the first SCALARS unless asked, but every array of a FIELD.
+        file.write(f"FIELD fields {len(fields)}\n".encode("ascii"))
+        for index, field in enumerate(fields):
+            parts = [field.values] if field.vector is None else list(field.vector[::-1])
+            if len(parts) == 2:
+                parts.append(np.zeros_like(parts[0]))
+            file.write(f"{field.name} {len(parts)} {field.values.size} float\n".encode("ascii"))
+            for slab in slabs(len(field.values), field.values[0].size, items=2**22):
+                yield Progress("Writing fields", index / len(fields))
+                values = np.stack([part[slab] for part in parts], axis=-1)
+                file.write(np.nan_to_num(values).astype(">f4").tobytes())
+            file.write(b"\n")
 
 
 def _write_grid(file: BinaryIO, structure: Microstructure) -> Job[None]:

@@ -17,7 +17,7 @@ from annealith.project.analysis import Analysis, analyse
 from annealith.project.project import Project
 from annealith.project.replaying import replay
 from annealith.project.specimen import Specimen, averaged_properties
-from annealith.properties.results import Properties
+from annealith.properties.results import Properties, PropertyRequest
 from annealith.reconstruction.result import Reconstruction
 from annealith.support.errors import InputError
 from annealith.support.files import PathLike, check_writable
@@ -181,6 +181,24 @@ def _write_properties(subject: Subject, path: Path) -> Job[None]:
     save_properties(subject.properties, path)
 
 
+def _write_sizes(subject: Subject, path: Path) -> Job[None]:
+    from annealith.export.property_charts import mercury_charts, size_charts
+    from annealith.properties.summary import compute_properties
+
+    specimen, members = subject.required_specimen(), subject.properties
+    colours = specimen.structure.colours
+    if not size_charts(members):
+        request = PropertyRequest(diffusivity=False, sizes=True)
+        members = []
+        for each in subject.ensemble or [specimen]:
+            members.append((yield from compute_properties(each, request)))
+    if not (shown := size_charts(members, colours)):
+        raise InputError("One phase fills the box, so it has no sizes.")
+    # A table has one column of x, and each pressure follows from its diameter.
+    pressures = () if path.suffix.lower() == ".csv" else mercury_charts(members, colours)
+    yield from _write_charts(path, *shown, *pressures)
+
+
 def _write_animation(subject: Subject, path: Path) -> Job[None]:
     result = subject.required_result()
     recording = subject.recording or (yield from replay(subject.analysed(), result))
@@ -260,6 +278,13 @@ EXPORTS = (
         title="Validation",
         description="Other descriptors, beside the source's.",
         write=_write_validation,
+        obstacle=_needs_square_lattice,
+    ),
+    _curves(
+        name="sizes",
+        title="Sizes",
+        description="Local thickness, pore and grain sizes, and mercury intrusion.",
+        write=_write_sizes,
         obstacle=_needs_square_lattice,
     ),
     _curves(

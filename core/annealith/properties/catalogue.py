@@ -17,6 +17,7 @@ from annealith.properties.choice import PhaseChoice
 from annealith.properties.elasticity.moduli import PhaseModuli, elastic_bounds
 from annealith.properties.elasticity.rows import elastic_notes, elastic_quantities
 from annealith.properties.quantity import Quantity
+from annealith.properties.sizes import measure_sizes, size_quantities
 from annealith.support.arrays import Array
 from annealith.support.jobs import Job
 
@@ -158,6 +159,19 @@ def _plan_stiffness(choice: PhaseChoice, given: PhaseModuli, *, periodic: bool) 
     )
 
 
+def _plan_sizes(choice: PhaseChoice, _: bool) -> Solve:
+    from annealith.descriptors.inscribed_balls import BYTES_PER_VOXEL
+
+    phases = {"sizes": choice.phase}
+    if not choice.structure.labelled:
+        phases["rest_sizes"] = choice.structure.where({0, 1} - set(choice.labels))
+    return Solve(
+        [measure_sizes(phase) for phase in phases.values()],
+        choice.phase.size * BYTES_PER_VOXEL,
+        lambda found: dict(zip(phases, found, strict=True)),
+    )
+
+
 PROPERTIES = (
     PropertyEntry(
         key="diffusivity",
@@ -197,5 +211,13 @@ PROPERTIES = (
         ),
         options=("periodic",),
         notes=elastic_notes,
+    ),
+    PropertyEntry(
+        key="sizes",
+        title="Size distributions",
+        meaning="Local thickness, separated pores and grains, and mercury intrusion.",
+        fields=("sizes", "rest_sizes"),
+        plan=_plan_sizes,
+        quantities=size_quantities,
     ),
 )

@@ -5,6 +5,7 @@ that a trial potential dissipates is never below the true flux and equals it at 
 """
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,6 +26,17 @@ TOLERANCE = 1e-4
 _LARGEST_CONTRAST = 1e8
 _MILD_CONTRAST = 100
 _MOST_NODES = 2**30
+# The error of a field is the square root of that of the power.
+_FIELD_TOLERANCE = 1e-8
+
+
+class _Conductors(NamedTuple):
+    """The ``live`` voxels, and their ``local`` conductivities (None for all 1) times ``unit``."""
+
+    live: BoolArray
+    local: FloatArray | None
+    unit: float
+    tightening: float
 
 
 def diffusivity(volume: BoolArray, axis: int, *, tolerance: float = TOLERANCE) -> float:
@@ -42,7 +54,7 @@ def solve_diffusivity(volume: BoolArray, axis: int, *, tolerance: float = TOLERA
     live = spanning_voxels(volume, axis)
     if not live.any():
         return 0.0
-    return (yield from _conduct(live, None, axis, tolerance, "Diffusivity"))
+    return (yield from _conduct(live, None, axis, tolerance, "Diffusivity"))[0]
 
 
 def solve_conductivity(
@@ -50,6 +62,47 @@ def solve_conductivity(
 ) -> Job[float]:
     """The effective conductivity along ``axis``, given that of each label in order."""
     yield Progress("Conductivity", 0)
+    if (conductors := _conductors(labels, axis, conductivities)) is None:
+        return 0.0
+    live, local, unit, tightening = conductors
+    if local is None and live.all():
+        return unit
+    value, _ = yield from _conduct(live, local, axis, tolerance * tightening, "Conductivity")
+    return float(unit * value)
+
+
+def solve_potential(
+    labels: Array, axis: int, conductivities: Sequence[float], stage: str
+) -> Job[tuple[FloatArray, FloatArray]]:
+    """The potential, NaN where it is not connected through, and the flux along each axis.
+
+    The flux is that of a unit mean gradient, so its mean along ``axis`` is the conductivity.
+    """
+    yield Progress(stage, 0)
+    shape = labels.shape
+    potential, flux = np.full(shape, np.nan, np.float32), np.zeros((len(shape), *shape), np.float32)
+    if (conductors := _conductors(labels, axis, conductivities)) is None:
+        return potential, flux
+    live, local, unit, _ = conductors
+    _, solved = yield from _conduct(live, local, axis, _FIELD_TOLERANCE, stage)
+    precise, resistance = np.zeros(shape), np.full(shape, np.inf, np.float32)
+    potential[live] = precise[live] = solved
+    resistance[live] = 0.5 if local is None else 0.5 / local
+    for direction, component in enumerate(flux):
+        yield Progress(stage, 1)
+        values, halves, mean = (a.swapaxes(0, direction) for a in (precise, resistance, component))
+        between = (values[:-1] - values[1:]) / (halves[:-1] + halves[1:])
+        mean[1:] += between
+        mean[:-1] += between
+        if direction == axis:
+            mean[0] += (1 - values[0]) / halves[0]
+            mean[-1] += values[-1] / halves[-1]
+    flux *= unit * shape[axis] / 2
+    return potential, flux
+
+
+def _conductors(labels: Array, axis: int, conductivities: Sequence[float]) -> _Conductors | None:
+    """What conducts along ``axis``, within the contrast that can be solved; None if nothing."""
     given = np.array(conductivities, float)
     labels = np.asarray(labels).astype(np.uint8, copy=False)
     levels = sorted({value for k, value in enumerate(given) if value > 0 and (labels == k).any()})
@@ -58,18 +111,16 @@ def solve_conductivity(
         if (live := spanning_voxels((given >= scale)[labels], axis)).any():
             break
     else:
-        return 0.0
+        return None
     low = min(level for level in levels if level >= scale / _LARGEST_CONTRAST)
     high = min(levels[-1], scale * _LARGEST_CONTRAST)
     if low < scale:
         live = spanning_voxels((given >= low)[labels], axis)
-    if low == high and live.all():
-        return float(low)
     # A strong island in a weak matrix settles late, after falls as small as 1 / contrast.
-    tolerance *= min(1, _MILD_CONTRAST * low / high)
+    tightening = min(1, _MILD_CONTRAST * low / high)
     relative = (np.minimum(given, high) / low).astype(np.float32)
     local = None if low == high else relative[labels[live]]
-    return float(low * (yield from _conduct(live, local, axis, tolerance, "Conductivity")))
+    return _Conductors(live, local, float(low), tightening)
 
 
 def hashin_shtrikman_bounds(
@@ -100,8 +151,8 @@ def require_nodes(nodes: int, bytes_each: int, what: str) -> None:
 
 def _conduct(
     live: BoolArray, local: FloatArray | None, axis: int, tolerance: float, stage: str
-) -> Job[float]:
-    """The conductivity of a box whose ``live`` voxels have the ``local`` ones (None for all 1)."""
+) -> Job[tuple[float, FloatArray]]:
+    """The box's conductivity, and the potential of its ``live`` voxels."""
     require_nodes(int(np.count_nonzero(live)), BYTES_PER_NODE, stage)
     length = live.shape[axis]
     grid = Grid(live)
@@ -120,4 +171,4 @@ def _conduct(
     flux = yield from Multigrid(network).minimise(
         inlet, potential, constant=float(inlet.sum()), tolerance=tolerance, stage=stage
     )
-    return flux * length**2 / live.size
+    return flux * length**2 / live.size, potential

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from annealith.properties.catalogue import PROPERTIES
 from annealith.properties.elasticity import moduli
 from annealith.properties.elasticity.moduli import ElasticBounds, PhaseModuli
+from annealith.properties.sizes import Sizes, in_units
 from annealith.structure.microstructure import MOST_PHASES, Microstructure
 from annealith.support.arrays import Shape
 from annealith.support.errors import InputError
@@ -34,6 +35,8 @@ class PropertyRequest:
         An empty pore has the modulus 0.
     periodic : bool
         Let the box wrap round for the stiffness, as that of a reconstruction always does.
+    sizes : bool
+        Whether to measure size distributions.
     """
 
     diffusivity: bool = True
@@ -43,6 +46,7 @@ class PropertyRequest:
     phases: tuple[int, ...] = ()
     elastic: PhaseModuli | None = None
     periodic: bool = False
+    sizes: bool = False
 
     def __post_init__(self) -> None:
         for label in self.phases:
@@ -158,6 +162,8 @@ class Properties:
         Whether the box wrapped round, or was mirrored in its faces; and whether every solve ended.
     elastic_bounds : ElasticBounds, optional
         The Voigt, Reuss and Hashin-Shtrikman bounds on the moduli.
+    sizes, rest_sizes : Sizes, optional
+        Those of the phase and, unless the structure is labelled, of the rest; in voxels.
     pixel_size_um : float, optional
         Micrometres per voxel.
     request : PropertyRequest
@@ -190,6 +196,8 @@ class Properties:
     stiffness_periodic: bool | None = None
     stiffness_converged: bool | None = None
     elastic_bounds: ElasticBounds | None = None
+    sizes: Sizes | None = None
+    rest_sizes: Sizes | None = None
     pixel_size_um: float | None = None
     request: PropertyRequest = field(default_factory=PropertyRequest)
     notes: tuple[str, ...] = ()
@@ -231,6 +239,19 @@ class Properties:
     def shear_modulus(self) -> float | None:
         """The shear stiffness, averaged over all orientations."""
         return None if self.stiffness is None else moduli.shear_modulus(self.stiffness)
+
+    @property
+    def sizes_um(self) -> Sizes | None:
+        """``sizes`` in micrometres, if the voxel size is known."""
+        return self._in_micrometres(self.sizes)
+
+    @property
+    def rest_sizes_um(self) -> Sizes | None:
+        """``rest_sizes`` in micrometres, if the voxel size is known."""
+        return self._in_micrometres(self.rest_sizes)
+
+    def _in_micrometres(self, sizes: Sizes | None) -> Sizes | None:
+        return in_units(sizes, self.pixel_size_um) if sizes and self.pixel_size_um else None
 
     @property
     def triple_lines_per_um2(self) -> tuple[TripleLine, ...] | None:

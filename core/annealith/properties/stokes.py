@@ -21,6 +21,7 @@ TOLERANCE = 1e-3
 
 _STAGE = "Permeability"
 _INNER_TOLERANCE = 1e-3
+_FIELD_TOLERANCE = 1e-5
 
 # The drag of a neighbouring face that has fluid on 0, 1 or 2 sides. In line with the flow, a wall
 # is a whole voxel away. Beside it, a wall is half a voxel away; at a corner, half is wall.
@@ -39,6 +40,33 @@ def solve_permeability(volume: BoolArray, axis: int, *, tolerance: float = TOLER
     live = np.moveaxis(spanning_voxels(volume, axis), axis, 0)
     if not live.any():
         return 0.0
+    flow, _ = yield from _flow(live, tolerance)
+    # The end pressures act half a voxel outside the box, so the drop is over one voxel more.
+    return flow * (len(live) + 1) / live[0].size
+
+
+def solve_velocity(volume: BoolArray, axis: int) -> Job[FloatArray]:
+    """The velocity along each axis at the voxels' centres, for a unit viscosity and gradient.
+
+    Its mean along ``axis`` is the permeability.
+    """
+    yield Progress(_STAGE, 0)
+    velocity = np.zeros((volume.ndim, *volume.shape), np.float32)
+    live = np.moveaxis(spanning_voxels(volume, axis), axis, 0)
+    if live.any():
+        _, solved = yield from _flow(live, _FIELD_TOLERANCE)
+        count = int(np.count_nonzero(live))
+        directions = [axis, *(other for other in range(volume.ndim) if other != axis)]
+        for direction, (faces, on_faces) in zip(directions, solved, strict=True):
+            centres = faces.at_centres(on_faces, count) * (len(live) + 1)
+            np.moveaxis(velocity[direction], axis, 0)[live] = centres
+    return velocity
+
+
+def _flow(
+    live: BoolArray, tolerance: float
+) -> Job[tuple[float, list[tuple["_Faces", FloatArray]]]]:
+    """The flow rate along the first axis under a unit drop, and the velocities on the faces."""
     require_nodes(int(np.count_nonzero(live)), BYTES_PER_NODE, _STAGE)
     cells = Grid(live)
     components, mobilities = [], []
@@ -52,9 +80,8 @@ def solve_permeability(volume: BoolArray, axis: int, *, tolerance: float = TOLER
     pressure = np.zeros(darcy.size)
     for _ in darcy.minimise(source, pressure, constant=float(source.sum()), tolerance=1e-3):
         yield Progress(_STAGE, 0)
-    flow = yield from _minimise_power(components, darcy, pressure, tolerance)
-    # The end pressures act half a voxel outside the box, so the drop is over one voxel more.
-    return flow * (len(live) + 1) / live[0].size
+    flow, velocities = yield from _minimise_power(components, darcy, pressure, tolerance)
+    return flow, list(zip(components, velocities, strict=True))
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,6 +127,11 @@ class _Faces:
         extended = np.append(pressure, [0, inlet])
         return extended[self.behind] - extended[self.ahead]
 
+    def at_centres(self, velocity: FloatArray, cells: int) -> FloatArray:
+        """The mean of each cell's two faces."""
+        before, after = (np.bincount(at, velocity, cells + 2) for at in (self.ahead, self.behind))
+        return (before + after)[:cells] / 2
+
     def inflow(self, velocity: FloatArray, cells: int) -> FloatArray:
         """What each cell gains."""
         gain = np.bincount(self.ahead, velocity, cells + 2).astype(float, copy=False)
@@ -125,8 +157,8 @@ def _darcy_system(
 
 def _minimise_power(
     components: list[_Faces], darcy: Multigrid, pressure: FloatArray, tolerance: float
-) -> Job[float]:
-    """Conjugate gradients on the pressure; returns the flow rate under a unit drop."""
+) -> Job[tuple[float, list[FloatArray]]]:
+    """Conjugate gradients on the pressure: the flow rate under a unit drop, and the velocities."""
     convergence = Convergence(tolerance, _STAGE)
     velocities, power, excess = yield from _respond(components, pressure, 1, convergence)
     last: tuple[FloatArray, FloatArray, float] | None = None
@@ -154,7 +186,7 @@ def _minimise_power(
         yield Progress(_STAGE, convergence.done)
         force = faces.force(pressure, 1)
         power -= finish(faces.viscous.minimise(force, velocity, tolerance=tolerance))
-    return power
+    return power, velocities
 
 
 def _respond(

@@ -41,6 +41,7 @@ def effective_properties(
     phases: Sequence[int] = (),
     elastic: Sequence[tuple[float, float]] | None = None,
     periodic: bool = False,
+    sizes: bool = False,
 ) -> Properties:
     """The geometry and diffusivity of a volume's phase of interest, or of each of its phases.
 
@@ -63,6 +64,8 @@ def effective_properties(
         Young's modulus and Poisson's ratio, in the order of ``conductivities``. Adds the stiffness.
     periodic : bool
         Let the box wrap round for the stiffness, as that of a reconstruction always does.
+    sizes : bool
+        Whether to measure size distributions too.
 
     Returns
     -------
@@ -91,6 +94,7 @@ def effective_properties(
         phases=tuple(phases),
         elastic=None if elastic is None else tuple(elastic),
         periodic=periodic,
+        sizes=sizes,
     )
     return finish(compute_properties(volume, request, pixel_size_um=pixel_size_um))
 

@@ -54,6 +54,18 @@ class PropertyRequestV2(PropertyRequestV1):
     phases: tuple[int, ...] = ()
     elastic: tuple[tuple[float, float], ...] | None = None
     periodic: bool = False
+    sizes: bool = False
+
+
+class SizesV2(Schema):
+    thickness: tuple[float, ...]
+    separated: tuple[float, ...]
+    intruded: tuple[float, ...]
+    mean_thickness: float | None
+    median_separated: float | None
+    separated_count: int
+    critical_throat: tuple[float | None, ...]
+    step: float
 
 
 class ModulusBoundsV2(Schema):
@@ -95,6 +107,8 @@ class PropertiesV2(PropertiesV1):
     stiffness_periodic: bool | None = None
     stiffness_converged: bool | None = None
     elastic_bounds: ElasticBoundsV2 | None = None
+    sizes: SizesV2 | None = None
+    rest_sizes: SizesV2 | None = None
 
 
 class StructureV2(Schema):

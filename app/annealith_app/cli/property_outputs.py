@@ -1,0 +1,115 @@
+"""What ``annealith properties`` gives beside its table: fields, subvolumes and plots."""
+
+import argparse
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from annealith.export.property_charts import mercury_charts, size_charts, trend_chart
+from annealith.export.vtk import write_fields
+from annealith.properties.fields import check_fields, requested_kinds, solve_fields
+from annealith.properties.results import Properties, PropertyRequest
+from annealith.properties.subvolumes import SubvolumeStudy, study_subvolumes, trends
+from annealith.structure.microstructure import Microstructure
+from annealith.support.errors import InputError
+from annealith.support.files import check_writable
+from annealith_app.cli import console, volumes
+
+
+def add_options(parser: argparse.ArgumentParser) -> None:
+    """Add the flags that ``check`` and ``produce`` read."""
+    add = parser.add_argument_group("fields and plots").add_argument
+    add(
+        "--fields", type=Path, metavar="FILE.vtk", help="save each property's fields and the labels"
+    )
+    add("--along", choices=list("zyx"), help="the axis that drives them (default: the first)")
+    add("--subvolumes", action="store_true", help="repeat the properties on ever larger parts")
+    add("--plot", type=Path, metavar="FILE", help="draw --sizes and --subvolumes as .png or .svg")
+
+
+def check(
+    arguments: argparse.Namespace, request: PropertyRequest, found: Sequence[Microstructure]
+) -> None:
+    """Raise InputError now, before any solve, if these flags cannot be met."""
+    if len(found) > 1 and (arguments.fields or arguments.subvolumes):
+        raise InputError("--fields and --subvolumes take one volume, not an ensemble.")
+    if arguments.along and not arguments.fields:
+        raise InputError("--along applies only with --fields.")
+    if arguments.plot and not (request.sizes or arguments.subvolumes):
+        raise InputError("--plot draws --sizes or --subvolumes, and neither was given.")
+    for path, suffixes in ((arguments.fields, [".vtk"]), (arguments.plot, [".png", ".svg"])):
+        if path is not None:
+            if path.suffix.lower() not in suffixes:
+                raise InputError(f"The name {path.name} must end in {' or '.join(suffixes)}.")
+            check_writable(path)
+            volumes.refuse_replacing(path, arguments.volumes)
+    if arguments.fields:
+        if not (kinds := requested_kinds(request, found[0])):
+            raise InputError(
+                "--fields needs a property to solve; of several phases, choose with --through."
+            )
+        check_fields(found[0], kinds, _axis(arguments, found[0]))
+
+
+def produce(
+    arguments: argparse.Namespace,
+    request: PropertyRequest,
+    structure: Microstructure,
+    members: Sequence[Properties],
+) -> SubvolumeStudy | None:
+    """Write the files that were asked for, and return the subvolumes if they were."""
+    if arguments.fields:
+        fields, axis = [], _axis(arguments, structure)
+        for kind in requested_kinds(request, structure):
+            fields += console.run_with_progress(solve_fields(structure, kind, request, axis))
+        console.run_with_progress(write_fields(structure, fields, arguments.fields))
+        names = (f"{each.name} ({each.unit})" if each.unit else each.name for each in fields)
+        console.say(f"Saved {arguments.fields}: {', '.join(names)}.")
+    study = None
+    if arguments.subvolumes:
+        study = console.run_with_progress(study_subvolumes(structure, request, known=members[0]))
+    if arguments.plot:
+        from annealith.export.plots import chart_figure, save_figure
+
+        shown = [*size_charts(members, structure.colours)]
+        shown += mercury_charts(members, structure.colours)
+        shown += [trend_chart(study, trend) for trend in trends(study)] if study else []
+        if not shown:
+            raise InputError("One phase fills the box, so it has no sizes to draw.")
+        save_figure(chart_figure(shown), arguments.plot)
+        console.say(f"Saved {arguments.plot}.")
+    return study
+
+
+def plain_study(study: SubvolumeStudy) -> dict[str, Any]:
+    """The study as JSON data."""
+    rows = [
+        {
+            "name": trend.name,
+            "unit": trend.unit,
+            "mean": [each.mean for each in trend.values],
+            "spread": [each.spread for each in trend.values],
+            "uncertainty": trend.uncertainty,
+        }
+        for trend in trends(study, every_row=True)
+    ]
+    counts = [len(parts) for parts in study.parts]
+    return {"sides": study.sides, "unit": study.unit, "counts": counts, "rows": rows}
+
+
+def print_study(study: SubvolumeStudy) -> None:
+    """A line for each size, and one for the uncertainty of the whole box."""
+    columns = [[f"Side ({study.unit})", *(f"{side:.4g}" for side in study.sides), "Uncertainty"]]
+    for trend in trends(study):
+        error = "undefined" if trend.uncertainty is None else f"± {trend.uncertainty:.2g}"
+        heading = f"{trend.name} ({trend.unit})" if trend.unit else trend.name
+        columns.append([heading, *map(str, trend.values), error])
+    print("\nSubvolumes: mean ± standard deviation")
+    volumes.print_table(list(zip(*columns, strict=True)))
+
+
+def _axis(arguments: argparse.Namespace, structure: Microstructure) -> int:
+    names = "zyx"[-structure.ndim :]
+    if arguments.along and arguments.along not in names:
+        raise InputError("A 2D image has the axes y and x only.")
+    return names.index(arguments.along or names[0])
