@@ -74,6 +74,7 @@ from .properties.results import Properties as Properties
 from .properties.results import PropertyRequest as PropertyRequest
 from .properties.results import TripleLine as TripleLine
 from .properties.sizes import Sizes as Sizes
+from .properties.subvolumes import StudyProgress as StudyProgress
 from .properties.subvolumes import SubvolumeStudy as SubvolumeStudy
 from .properties.subvolumes import subvolume_study as subvolume_study
 from .properties.summary import effective_properties as effective_properties

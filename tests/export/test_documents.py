@@ -148,6 +148,7 @@ def test_a_triangular_result_has_every_export_that_is_offered(project, tmp_path)
     subject = Subject(project, Specimen("Result", result), recording=recorder)
     offered = [each for each in EXPORTS if not each.obstacle(subject)]
     assert {each.name for each in EXPORTS} - {each.name for each in offered} == {
+        "sizes",
         "validation",
         "properties",
     }

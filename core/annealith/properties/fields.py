@@ -97,8 +97,14 @@ def compute_fields(
         What to solve.
     axis : int
         The array axis along which the box is driven or stretched.
-    conductivities, elastic, periodic, phases
-        As for ``effective_properties``. A labelled structure needs ``phases`` to diffuse or flow.
+    conductivities : tuple of float, optional
+        Those of the phase and of the rest, or of each label.
+    elastic : sequence of (float, float), optional
+        Young's modulus and Poisson's ratio, in the same order.
+    periodic : bool
+        Let the box wrap round for the stress, as that of a reconstruction always does.
+    phases : sequence of int, optional
+        The labels that form the phase, where the kind is about one phase of several.
 
     Returns
     -------

@@ -88,7 +88,13 @@ def _leading_rows(whole: Properties) -> Iterator[tuple[str, str]]:
 
 @dataclass(frozen=True, kw_only=True)
 class StudyProgress(Progress):
-    """Progress that comes with the ``study`` so far, after each size."""
+    """The progress after each size of subvolume.
+
+    Parameters
+    ----------
+    study : SubvolumeStudy
+        The sizes that are done.
+    """
 
     study: SubvolumeStudy
 

@@ -12,7 +12,7 @@ from annealith.properties.elasticity.skeleton import skeleton
 from annealith.support.arrays import FloatArray, LabelArray, Shape
 from annealith.support.jobs import Job
 
-_BYTES_PER_NODE = 150
+_BYTES_PER_NODE = 155
 
 # With empty pores, a stiffness below this share of the Voigt bound is taken as none.
 _NEGLIGIBLE = 1e-7
