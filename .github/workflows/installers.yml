@@ -31,6 +31,17 @@ jobs:
           path: dist/*
           if-no-files-found: error
 
+  lowest-bounds:
+    runs-on: ubuntu-24.04
+    timeout-minutes: 30
+    steps:
+      - uses: actions/checkout@v5
+      - uses: actions/setup-python@v6
+        with:
+          python-version: "3.11"
+      # Without CI=true, the tests that need real images skip.
+      - run: env -u CI python packaging/lowest.py
+
   windows:
     runs-on: windows-2025
     timeout-minutes: 60

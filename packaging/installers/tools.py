@@ -39,11 +39,11 @@ def require(needs: dict[str, tuple[str, ...]]) -> None:
         sys.exit(1)
 
 
-def environment(name: str, requirements: Sequence[str]) -> Path:
-    """The Python of a virtual environment that holds these packages, pinned, and no others."""
+def environment(name: str, requirements: Sequence[str], *, pinned: bool = True) -> Path:
+    """The Python of a virtual environment that holds these packages, from wheels, and no others."""
     folder = WORK / name
     python = folder / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
-    recipe = repr((requirements, sys.version, folder, CONSTRAINTS.read_bytes()))
+    recipe = repr((requirements, sys.version, folder, pinned and CONSTRAINTS.read_bytes()))
     wanted, stamp = hashlib.sha256(recipe.encode()).hexdigest(), folder / "installed"
     if stamp.exists() and stamp.read_text(encoding="ascii") == wanted:
         return python
@@ -53,7 +53,8 @@ def environment(name: str, requirements: Sequence[str]) -> Path:
     start.say(f"Setting up {folder.relative_to(ROOT)}.")
     run(sys.executable, "-m", "venv", "--clear", folder)
     install = [python, "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
-    run(*install, "--no-compile", "--constraint", CONSTRAINTS, *requirements)
+    pins = ["--constraint", CONSTRAINTS] if pinned else []
+    run(*install, "--no-compile", "--only-binary", ":all:", *pins, *requirements)
     stamp.write_text(wanted, encoding="ascii")
     return python
 
