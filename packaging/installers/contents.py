@@ -43,6 +43,8 @@ _UNWANTED = [
     "*opengl32sw.dll",  # Qt could use it, but vispy would still call the system's OpenGL.
     "matplotlib/mpl-data/sample_data/*",
     "OpenGL/DLLS/*",
+    # Its hook takes every data file, with data sets and photographs under licences of their own.
+    *(f"sklearn/datasets/{folder}/*" for folder in ("data", "descr", "images", "tests")),
 ]
 
 
