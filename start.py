@@ -4,18 +4,36 @@
     python3 start.py --test [...]     the tests; further arguments go to pytest
 
 It makes the virtual environment `.venv` and, on Linux, sees to the system's Qt libraries and
-Xvfb. It needs nothing but Python, and skips whatever is already done.
+Xvfb. It needs nothing but Python, compiles no package, and skips whatever is already done.
 """
 
 import ctypes
 import hashlib
 import importlib.util
 import os
+import platform
 import shlex
 import shutil
 import subprocess
 import sys
 from pathlib import Path
+
+OLDEST_PYTHON = "3.11"
+# packaging/check.py finds a wheel of every pinned package for each of these.
+NEWEST_PYTHON = {
+    "Linux, x86-64, glibc 2.34 or newer": "3.14",
+    "Windows, x86-64": "3.14",
+    "macOS 14 or newer, Apple silicon": "3.14",
+    "macOS 14 or newer, Intel": "3.13",
+}
+EXAMPLE = f"{'py -' if os.name == 'nt' else 'python'}3.13 start.py"
+
+# Before any function, whose annotations an old Python would fail on. The file's syntax is 3.6's.
+if sys.version_info < tuple(map(int, OLDEST_PYTHON.split("."))):
+    sys.exit(
+        f"Annealith needs Python {OLDEST_PYTHON} or newer, and this is "
+        f"{platform.python_version()}. Run it with a newer one, as in: {EXAMPLE}"
+    )
 
 ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
@@ -107,17 +125,40 @@ def prepare_environment(testing: bool) -> None:
         return
     say("Setting up .venv; the first time takes a minute or two.")
     pip = [str(PYTHON), "-m", "pip"]
+    is_new = not ENVIRONMENT.exists()
     usable = PYTHON.exists() and succeeds([*pip, "--version"], quiet=True)
     if not usable and not succeeds([sys.executable, "-m", "venv", str(ENVIRONMENT)]):
         shutil.rmtree(ENVIRONMENT, ignore_errors=True)
         sys.exit("The virtual environment could not be made; the reason is above.")
-    install = [*pip, "install", "--quiet", "--editable", ".[dev]" if testing else "."]
+    # Without a wheel pip would compile, which takes long and then fails for want of LLVM or HDF5.
+    install = [*pip, "install", "--quiet", "--only-binary", ":all:"]
+    install += ["--editable", ".[dev]" if testing else "."]
     if not succeeds([*install, "--constraint", "constraints.txt"]):
-        say("The tested versions could not be installed; trying the newest ones.")
+        say("The tested versions could not be installed; trying the newest that have wheels.")
         if not succeeds(install):
-            sys.exit("The packages could not be installed; the reason is above.")
+            if is_new:  # or the next start would be tied to this Python
+                shutil.rmtree(ENVIRONMENT, ignore_errors=True)
+            sys.exit(why_not_installed(is_new))
     for done in {stamp, ENVIRONMENT / "installed"}:
         done.write_text(wanted, encoding="ascii")
+
+
+def why_not_installed(is_new: bool) -> str:
+    if is_new:
+        python = f"Python {platform.python_version()} on {platform.platform(terse=True)}"
+        python += f" ({platform.machine()})"
+    else:
+        python = "the Python in .venv (delete that folder to change it)"
+    systems = "".join(
+        f"    {system}: Python {OLDEST_PYTHON} to {newest}\n"
+        for system, newest in NEWEST_PYTHON.items()
+    )
+    return (
+        "The packages could not be installed; pip's reason is above.\n"
+        f"If the network and the disk are fine, one of them has no wheel for {python}.\n"
+        f"Nothing is compiled here. There are wheels for:\n\n{systems}\n"
+        f"Run this with such a Python, as in: {EXAMPLE}"
+    )
 
 
 def succeeds(command: list[str], *, quiet: bool = False) -> bool:
@@ -131,8 +172,6 @@ def say(text: str) -> None:
 
 
 def main(arguments: list[str]) -> int:
-    if sys.version_info < (3, 11):  # noqa: UP036
-        sys.exit("Annealith needs Python 3.11 or newer.")
     testing = arguments[:1] == ["--test"]
     # The application goes on without the window's libraries: its commands need none of them.
     if sys.platform == "linux" and not prepare_system(testing) and testing:

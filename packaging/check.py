@@ -1,4 +1,4 @@
-"""Check on Linux what can be checked of the Windows and macOS installers, and of the workflow."""
+"""Check on Linux what can be checked of the Windows and macOS installers, the workflow and pins."""
 
 import plistlib
 import sys
@@ -8,7 +8,6 @@ from pathlib import Path
 from installers import layout, macos, tools, windows
 
 WORKFLOW = layout.ROOT / ".github" / "workflows" / "installers.yml"
-PYTHON = "3.11"  # the workflow's
 _NEEDS = {
     "makensis": ("nsis", "mingw32-nsis", "nsis"),
     "desktop-file-validate": ("desktop-file-utils",) * 3,
@@ -58,25 +57,14 @@ def check_workflow() -> str:
     return "The workflow passes its schema and actionlint"
 
 
-def check_wheels(python: Path, platform: str, scratch: Path) -> str:
-    tools.output(
-        *(python, "-m", "pip", "install", "--dry-run", "--quiet", "--disable-pip-version-check"),
-        *("--no-deps", "--ignore-installed", "--only-binary", ":all:", "--target", scratch),
-        *("--platform", platform, "--python-version", PYTHON, "-r", layout.CONSTRAINTS),
-    )
-    return f"Every pinned package has a wheel for Python {PYTHON} on {platform}"
-
-
 def main() -> None:
     tools.require({**tools.start.WINDOW_NEEDS, **_NEEDS})
     python = tools.build_environment()
-    oldest_macos = macos.information()["LSMinimumSystemVersion"].replace(".", "_")
     with tempfile.TemporaryDirectory() as folder:
         print("ok ", check_installer_script(python, Path(folder)), flush=True)
         for check in (check_property_lists, check_desktop_entry, check_workflow):
             print("ok ", check(), flush=True)
-        for platform in ("win_amd64", f"macosx_{oldest_macos}_arm64"):
-            print("ok ", check_wheels(python, platform, Path(folder)), flush=True)
+    tools.run(python, "-m", "installers.wheels", cwd=layout.PACKAGING)
 
 
 if __name__ == "__main__":
