@@ -20,6 +20,9 @@ _LONGEST_SIDE = 3000
 _SMALLEST_SIDE = 64
 _COMMON_INK = 0.12  # share of the picture above which the ink is also a phase
 _MOST_GLYPHS = 400
+_LONGEST_LINE = 60  # glyphs
+_THINNEST_PRINT = 0.07  # share of a line of text that is ink
+_MOST_PRINT = 0.2  # share of the picture
 _SMALLEST_GLYPH = 6
 _PADDING = 3  # pixels of smoothing, outline and JPEG ringing around the ink
 _EIGHT = np.ones((3, 3), bool)
@@ -60,18 +63,21 @@ def find_annotations(plane: Array, colour: Array | None) -> Annotations:
     grey = plane[::step, ::step].astype(np.float32)
     boxes: list[Crop] = []
     bars: list[ScaleBar] = []
+    boxed: list[ScaleBar] = []
     for ink in _inks(grey, None if colour is None else colour[::step, ::step]):
         labels = _label_boxes(ink)
         for label in labels:
             bar = bar_on_strip(grey[label.slices])
-            bars += [bar.moved(label.top, label.left)] if bar else []
+            boxed += [bar.moved(label.top, label.left)] if bar else []
         glyphs = _glyphs(ink) if ink.drawn.mean() < _COMMON_INK else []
         found = list(labels)
         for box, bar in _bars(ink, glyphs):
-            found += [box, *_caption(ink, box, glyphs)]
-            bars.append(bar)
+            # The blank lines of a label look like bars.
+            if not any(_lies_in(box, label) for label in labels):
+                found += [box, *_caption(ink, box, glyphs)]
+                bars.append(bar)
         boxes += found + _text(ink, glyphs, found)
-    longest = max(bars, key=lambda bar: round(bar.length / 4), default=None)
+    longest = max(boxed or bars, key=lambda bar: round(bar.length / 4), default=None)
     return Annotations(
         tuple(dict.fromkeys(_padded(box, step, plane.shape) for box in boxes)),
         longest and longest.moved(0, 0, step),
@@ -161,9 +167,11 @@ def _bars(ink: _Ink, glyphs: list[Crop]) -> list[tuple[Crop, ScaleBar]]:
         bar = bar_in_shape(ink.parts[whole.slices] == part)
         if bar is None or whole.shape[0] > length:  # it touches picture of its own value
             whole, bar = line, ScaleBar(thickness / 2, 0, length)
-        is_alone = ink.amount([whole, *_caption(ink, whole, glyphs)]) > 0.5
-        is_bold = filled > 0.97 and thickness >= 3 and length >= max(36, 6 * thickness)
-        if is_alone or is_bold:
+        caption = _caption(ink, whole, glyphs)
+        is_alone = ink.amount([whole, *caption]) > 0.5
+        is_exact = filled > 0.93 and length >= max(36, 6 * thickness)
+        is_marked = thickness >= 3 or any(box.shape[1] > 2 * box.shape[0] for box in caption)
+        if is_alone or (is_exact and is_marked and (caption or filled > 0.97)):
             found.append((whole, bar.moved(whole.top, whole.left)))
     return found if len(found) <= 2 else []
 
@@ -173,14 +181,23 @@ def _caption(ink: _Ink, bar: Crop, glyphs: list[Crop]) -> list[Crop]:
     reach = int(np.clip(0.5 * bar.shape[1], 0.06 * len(ink.drawn), 0.16 * len(ink.drawn))) + 10
     zone = _grown(bar, reach, 2 * reach, ink.drawn.shape)
     # Small print falls to pieces, which can be trusted where the picture has none of the ink.
-    pieces = ink.boxes if ink.amount([zone]) > 0.9 else glyphs or _glyphs(ink, zone)
-    near = [
-        box for box in pieces if enclosing([box, zone]) == zone and enclosing([box, bar]) != bar
-    ]
-    return [
-        _grown(enclosing(row), 0, enclosing(row).shape[0] // 3, ink.drawn.shape)
-        for row in _rows(near)
-    ]
+    is_all_print = ink.amount([zone]) > 0.9
+    pieces = ink.boxes if is_all_print else glyphs or _glyphs(ink, zone)
+    rows = _rows([box for box in pieces if _lies_in(box, zone) and not _lies_in(box, bar)])
+    return [_line_of(row, ink) for row in rows if is_all_print or len(row) > 1]
+
+
+def _line_of(row: list[Crop], ink: _Ink) -> Crop:
+    """The box of a row of glyphs, with the pieces of ink that carry it on to either side."""
+    box = enclosing(row)
+    size = box.shape[0]
+    band = _grown(box, size // 2, ink.drawn.shape[1], ink.drawn.shape)
+    beside = [piece for piece in ink.boxes if _lies_in(piece, band)]
+    for piece in sorted(beside, key=lambda piece: abs(piece.left - box.left))[:_LONGEST_LINE]:
+        if max(piece.left - box.right, box.left - piece.right) <= size:
+            longer = enclosing([box, piece])
+            box = longer if ink.drawn[longer.slices].mean() > _THINNEST_PRINT else box
+    return _grown(box, 0, size // 3, ink.drawn.shape)
 
 
 def _glyphs(ink: _Ink, zone: Crop | None = None) -> list[Crop]:
@@ -192,7 +209,7 @@ def _glyphs(ink: _Ink, zone: Crop | None = None) -> list[Crop]:
         and box.shape[1] <= 4 * box.shape[0]
         and 0 < box.top < box.bottom < len(ink.drawn)
         and 0 < box.left < box.right < ink.drawn.shape[1]
-        and (zone is None or enclosing([box, zone]) == zone)
+        and (zone is None or _lies_in(box, zone))
     ]
     found = []
     for number, box in sized if len(sized) <= _MOST_GLYPHS else []:
@@ -217,16 +234,26 @@ def _glyphs(ink: _Ink, zone: Crop | None = None) -> list[Crop]:
 
 
 def _text(ink: _Ink, glyphs: list[Crop], known: list[Crop]) -> list[Crop]:
-    """Words, and a letter in a corner, if they hold most of the ink."""
+    """Long words; and short ones, or a letter in a corner, if they hold most of the ink."""
     height, width = ink.drawn.shape
-    found = []
+    found, words, sure = [], [], []
     for row in _rows(glyphs):
         box = enclosing(row)
         from_side = min(box.right, width - box.left) / width
         in_corner = min(box.bottom, height - box.top) < 0.3 * height and from_side < 0.3
+        if ink.drawn[box.slices].mean() < _THINNEST_PRINT:
+            continue
         if len(row) > 1 or (in_corner and ink.amount([box, *known]) > 0.9):
-            found.append(_grown(box, 0, box.shape[0] // 3, ink.drawn.shape))
-    return found if found and len(found) <= 12 and ink.amount(found + known) > 0.6 else []
+            words.append(box)
+            found.append(_line_of(row, ink))
+            # Grains do not line up on one baseline, and alone.
+            feet = np.array([glyph.bottom for glyph in row])
+            if np.sum(np.abs(feet - np.median(feet)) <= 1) >= max(4, 0.3 * len(glyphs)):
+                sure.append(found[-1])
+    is_all_print = 0 < len(found) <= 12 and ink.amount(words + known) > 0.5
+    found = found if is_all_print and ink.amount(found + known) > 0.7 else sure
+    area = sum(box.shape[0] * box.shape[1] for box in found)
+    return found if area < _MOST_PRINT * ink.drawn.size else []
 
 
 def _rows(glyphs: list[Crop]) -> list[list[Crop]]:
@@ -242,6 +269,10 @@ def _rows(glyphs: list[Crop]) -> list[list[Crop]]:
         else:
             rows.append([glyph])
     return rows
+
+
+def _lies_in(box: Crop, other: Crop) -> bool:
+    return enclosing([box, other]) == other
 
 
 def _box(slices: tuple[slice, ...]) -> Crop:
