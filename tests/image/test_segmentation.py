@@ -1,5 +1,3 @@
-import io
-
 import numpy as np
 import pytest
 from hypothesis import given
@@ -14,22 +12,7 @@ from annealith.image.reading import read_image
 from annealith.image.samples import SAMPLES, generate_sample
 from annealith.image.segmentation import segment
 from annealith.image.settings import Crop, MaskShape, Outline, Phase, SegmentationSettings
-
-
-def medium(fraction=0.7, shape=(320, 400), size=4, seed=0):
-    field = ndimage.gaussian_filter(np.random.default_rng(seed).standard_normal(shape), size)
-    return field < np.quantile(field, fraction)
-
-
-def photographed(scene, noise=6.0, blur=0.8):
-    grain = np.random.default_rng(1).normal(0, noise, scene.shape)
-    return np.clip(ndimage.gaussian_filter(scene * 1.0, blur) + grain, 0, 255).astype(np.uint8)
-
-
-def as_jpeg(pixels, quality=80):
-    file = io.BytesIO()
-    Image.fromarray(pixels).save(file, "jpeg", quality=quality)
-    return np.asarray(Image.open(file))
+from drawn_images import as_jpeg, medium, photographed
 
 
 def split(pixels, **settings):
