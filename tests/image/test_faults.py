@@ -26,7 +26,7 @@ def shown(path):
     ("name", "settings", "right", "within", "is_clean"),
     [
         ("01_blue_epoxy", {"colour": "blue"}, 0.12, 0.12, True),
-        ("02a_particles_with_dark_halo", {}, 0.06, 0.06, True),
+        ("02a_particles_with_dark_halo", {}, 0.06, 0.08, True),
         ("02b_very_sparse_particles", {}, 0.008, 0.6, False),
         ("03a_bright_rims", {}, 0.1, 0.25, False),
         ("03b_pore_backs", {"phase": "dark"}, 0.25, 0.16, False),

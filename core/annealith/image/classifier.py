@@ -15,7 +15,7 @@ _CHUNK = 2**14
 _SMOOTHING = 1.0  # pixels
 # How far the labels' weights follow their estimated shares. Strokes avoid edges, which makes the
 # network too sure of itself, so following them fully shrinks a sparse phase too much.
-_PRIOR_POWER = 0.4
+_PRIOR_POWER = 0.45
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,10 +70,15 @@ def train(
     network = MLPClassifier(
         (32,), alpha=0.03, learning_rate_init=0.01, random_state=np.random.RandomState(0)
     )
+    history = []
     with single_threaded_blas:
         for _ in range(_EPOCHS):
             noisy = standard + jitter * rng.standard_normal(standard.shape, np.float32)
             network.partial_fit(noisy, labels[drawn], classes=known)
+            history.append([array.copy() for array in (*network.coefs_, *network.intercepts_)])
+        # The weights still wander at the end, so their mean is steadier from stroke to stroke.
+        means = [np.mean(arrays, axis=0) for arrays in zip(*history[_EPOCHS // 2 :], strict=True)]
+        network.coefs_, network.intercepts_ = means[:2], means[2:]
         chances = network.predict_proba((anywhere - centre) / spread)
     return Classifier(
         network, centre, spread, (_shares(chances) ** _PRIOR_POWER).astype(np.float32)

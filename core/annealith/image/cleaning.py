@@ -18,7 +18,7 @@ from annealith.image.field import Field
 from annealith.image.levels import sample_values
 from annealith.image.lighting import fit_lighting
 from annealith.image.modes import find_cuts, typical_greys
-from annealith.image.noise import blurred, is_grain, needed_blur
+from annealith.image.noise import blurred, has_coarse_noise, is_grain, needed_blur
 from annealith.image.prepared import Prepared
 from annealith.image.relief import Relief, measure_relief
 from annealith.image.settings import SegmentationSettings
@@ -27,13 +27,46 @@ from annealith.support.arrays import Array
 from annealith.support.errors import InputError
 from annealith.support.memory import require_memory
 
+_COARSE_BLUR = 2.0
+_MOST_TRIED = 2**24  # pixels; a second try would double the wait for a large image
+
 
 def prepare_greys(
     grey: Array, colour: Array | None, field: Field, settings: SegmentationSettings, name: str
 ) -> Prepared:
     """Cleaned greys with their threshold, and the reasons to doubt it."""
     prepared = _thresholded(_cleaned(grey, field, settings, name), name)
+    if (
+        settings.denoise is None
+        and not prepared.denoise
+        and has_coarse_noise(*_middle_plane(grey, field))
+    ):
+        prepared = _smoothed_if_clearer(prepared, grey, settings, name)
     return prepared if colour is None else _with_colour_doubt(prepared, colour, name)
+
+
+def _smoothed_if_clearer(
+    sharp: Prepared, grey: Array, settings: SegmentationSettings, name: str
+) -> Prepared:
+    """Enlarging an image makes its noise look like texture. It is noise if it hides a phase."""
+    if grey.size > _MOST_TRIED:
+        return sharp
+    smooth = _thresholded(
+        _cleaned(grey, sharp.field, replace(settings, denoise=_COARSE_BLUR), name), name
+    )
+    before, after = _bright_share(sharp), _bright_share(smooth)
+    is_other = abs(after - before) > 0.3 * min(after, 1 - after)
+    if smooth.doubts or len(smooth.cuts) <= len(sharp.cuts) or not is_other:
+        return sharp
+    return replace(smooth, notes=(_noise_note(_COARSE_BLUR), *smooth.notes))
+
+
+def _bright_share(prepared: Prepared) -> float:
+    return float(np.mean(sample_values(prepared.grey, prepared.field.mask) > prepared.threshold))
+
+
+def _noise_note(sigma: float) -> str:
+    return f"The image is noisy, so it was smoothed over {sigma:g} px."
 
 
 def _cleaned(grey: Array, field: Field, settings: SegmentationSettings, name: str) -> Prepared:
@@ -45,7 +78,7 @@ def _cleaned(grey: Array, field: Field, settings: SegmentationSettings, name: st
         classes = 3 if settings.phases == "all" else settings.phases or 2
         sigma = needed_blur(*_middle_plane(grey, field), classes)
         if sigma:
-            notes.append(f"The image is noisy, so it was smoothed over {sigma:g} px.")
+            notes.append(_noise_note(sigma))
     if sigma:
         require_memory(7 * grey.size, f"Denoising {name}")
         grey = blurred(grey, sigma)
@@ -128,11 +161,7 @@ def _overlap_doubt(name: str, what: str) -> str:
 
 def _with_colour_doubt(prepared: Prepared, colour: Array, name: str) -> Prepared:
 
-    mask = prepared.field.mask
-    points = sample_colours(colour, mask)
-    hue = hidden_colour(
-        points, float(np.mean(sample_values(prepared.grey, mask) > prepared.threshold))
-    )
+    hue = hidden_colour(sample_colours(colour, prepared.field.mask), _bright_share(prepared))
     if hue is None:
         return prepared
     doubt = (

@@ -94,6 +94,13 @@ def _relative_noise(tile: FloatArray, inside: BoolArray) -> float:
     return float(np.quantile(residue, 0.25) / (6 * 0.319) / (high - low))
 
 
+def has_coarse_noise(plane: Array, mask: BoolArray | None) -> bool:
+    """Whether every third pixel looks noisy, though neighbouring ones may not."""
+    tile, inside = _busiest_part(plane, mask)
+    tile, inside = tile[::3, ::3], inside[::3, ::3]
+    return min(tile.shape) >= 16 and bool(inside.any()) and _relative_noise(tile, inside) > 0.07
+
+
 def is_grain(plane: Array, mask: BoolArray | None) -> bool:
     """Whether the finest grain is the image's structure, as in laser speckle."""
     tile, inside = _busiest_part(plane, mask)

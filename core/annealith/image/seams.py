@@ -4,6 +4,8 @@ Across such a border the grey passes through that of every phase between them. L
 middle phase would coat the others, and interface areas and triple lines would be far off.
 """
 
+import math
+
 import numpy as np
 from scipy import ndimage
 
@@ -18,12 +20,14 @@ _WIDEST = 5
 def without_seams(classes: LabelArray, grey: Array, thresholds: tuple[float, ...]) -> LabelArray:
     """Share out each thin layer between a darker and a brighter class among those two."""
     levels = np.array(typical_greys(np.sort(sample_values(grey)), thresholds), np.float32)
-    reach = _seam_reach(grey, float(levels[-1] - levels[0]))
-    side = 2 * reach + 1
-    darkest, brightest = (
-        ndimage.minimum_filter(classes, side),
-        ndimage.maximum_filter(classes, side),
-    )
+    width = _edge_width(grey, float(levels[-1] - levels[0]))
+    if width < 1.2:
+        return classes
+    side = 2 * min(math.ceil(0.27 * width), _WIDEST) + 1
+    # From one side of a seam, the phase on its far side must be in sight.
+    sight = side + 2 if width > 2.2 else side
+    darkest = ndimage.minimum_filter(classes, sight)
+    brightest = ndimage.maximum_filter(classes, sight)
     seam = (darkest < classes) & (classes < brightest)
     for middle in range(1, len(thresholds)):
         own = classes == middle
@@ -35,10 +39,8 @@ def without_seams(classes: LabelArray, grey: Array, thresholds: tuple[float, ...
     return result
 
 
-def _seam_reach(grey: Array, contrast: float) -> int:
-    """Half the width, in pixels, over which the sharpest edges pass the middle greys."""
+def _edge_width(grey: Array, contrast: float) -> float:
+    """The pixels that the steepest edges take from darkest to brightest; 1 without blur."""
     tiles = sample_tiles(grey)[:4].astype(np.float32)
-    if min(tiles.shape[1:]) < 2:
-        return 1
-    steepest = float(np.quantile(np.hypot(*np.gradient(tiles, axis=(1, 2))), 0.995))
-    return int(np.clip(np.ceil(0.27 * contrast / steepest), 1, _WIDEST)) if steepest else 1
+    steps = np.concatenate([np.abs(np.diff(tiles, axis=axis)).ravel() for axis in (1, 2)])
+    return contrast / (float(np.quantile(steps, 0.998)) or math.inf)
