@@ -51,7 +51,7 @@ def add_segmentation_options(parser: argparse.ArgumentParser) -> None:
     add("--downsample", type=values.whole_number, metavar="N", help="keep every Nth pixel")
     add(
         "--pixel-size",
-        type=_length,
+        type=_pixel_size,
         metavar="LENGTH",
         help="before downsampling, in um or as in 500nm (default: the file's)",
     )
@@ -161,6 +161,11 @@ def _phases_changes(arguments: argparse.Namespace) -> dict[str, Any]:
 
 def _phases(text: str) -> int | str:
     return "all" if text.strip().lower() == "all" else values.whole_number(text)
+
+
+def _pixel_size(text: str) -> float:
+    """A bare number is checked where it is used, like that of a script."""
+    return _length(text) if text.strip()[-1:].isalpha() else values.number(text)
 
 
 def _length(text: str) -> float:
