@@ -12,7 +12,7 @@ from annealith.target.nearest_realizable import nearest_realizable
 from annealith.target.realizability import check_realizability, explain_floor
 from annealith.target.target import Target
 from annealith_app.cli import console, run_options, values
-from annealith_app.cli.inputs import add_input_options
+from annealith_app.cli.inputs import add_input_options, with_automatic_options
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -25,7 +25,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     project = run_options.with_target(run_options.open_source(arguments), arguments)
     settings = replace(project.settings, **values.given(shape=arguments.size))
-    analysis = analyse(replace(project, settings=settings), advice=False)
+    project = with_automatic_options(replace(project, settings=settings), arguments)
+    analysis = analyse(project, advice=False)
     console.warn(analysis.doubts)
     console.say(*analysis.notes)
     target, shape = analysis.required_target(), settings.shape

@@ -14,7 +14,7 @@ from annealith.target.formula import describe_model, format_model, parse_model
 from annealith.target.realizability import check_realizability
 from annealith.target.target import Target
 from annealith_app.cli import console, values
-from annealith_app.cli.inputs import add_input_options, open_inputs
+from annealith_app.cli.inputs import add_input_options, open_inputs, with_automatic_options
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -42,7 +42,8 @@ def run(arguments: argparse.Namespace) -> int:
         check_project_path(arguments.save_project)
     project = open_inputs(arguments)
     settings = replace(project.settings, **values.given(shape=arguments.size))
-    analysis = analyse(replace(project, settings=settings), advice=False)
+    project = with_automatic_options(replace(project, settings=settings), arguments)
+    analysis = analyse(project, advice=False)
     if (data := analysis.correlation) is None:
         raise InputError(f"{arguments.files[0]} holds no image or table to fit to.")
     # The notes of the project as it will be, whose target is a model.

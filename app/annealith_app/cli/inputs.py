@@ -5,10 +5,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+from annealith.annealing.settings import Settings
 from annealith.image.settings import RawLayout, RawType
+from annealith.project.adapting import adapt
 from annealith.project.opening import open_files
 from annealith.project.project import Project
 from annealith.structure.planes import Plane, Symmetry, are_perpendicular
+from annealith.support.arrays import Shape
 from annealith.support.errors import InputError
 from annealith.target.tables import AmbiguousTable, DistanceUnit, TableOption, TableOptions
 from annealith_app.cli import console, values
@@ -66,7 +69,10 @@ def add_input_options(parser: argparse.ArgumentParser, *, files_required: bool =
     add("--fraction", type=values.number, metavar="PHI", help="volume fraction (default: measured)")
     add("--range", type=values.whole_number, metavar="R", help="the last bin, in pixels")
     add(
-        "--symmetry", **values.one_of(Symmetry), help="which directions differ (default: isotropic)"
+        "--symmetry",
+        type=values.or_auto(values.member(Symmetry)),
+        metavar="|".join([*Symmetry, values.AUTO]),
+        help="which directions differ; auto finds and levels layers (default: isotropic)",
     )
     add(
         "--planes",
@@ -116,14 +122,31 @@ def apply_input_options(project: Project, arguments: argparse.Namespace) -> Proj
         volume_fraction=arguments.fraction,
         reach=arguments.range,
         planes=arguments.planes,
-        symmetry=arguments.symmetry or perpendicular,
+        symmetry=values.stated(arguments.symmetry) or perpendicular,
         pixel_size_um=None if project.micrographs else arguments.pixel_size,
     )
     return with_segmentation_options(replace(project, **changes), arguments)
 
 
+def with_automatic_options(
+    project: Project, arguments: argparse.Namespace, box: Shape | None = None
+) -> Project:
+    """Settle ``--downsample auto`` and ``--symmetry auto``, for ``box`` or the project's own."""
+    settings = project.settings
+    chosen = adapt(
+        replace(project, settings=Settings(shape=box)) if box else project,
+        downsample=arguments.downsample == values.AUTO,
+        symmetry=getattr(arguments, "symmetry", None) == values.AUTO,
+        rotate=arguments.rotate is None,
+    )
+    console.say(*chosen.notes)
+    return replace(chosen.project, settings=settings)
+
+
 def volume_options(paths: Sequence[str], arguments: argparse.Namespace) -> dict[str, Any]:
     """The keywords of ``read_volume`` for files that are read as finished volumes."""
+    if arguments.downsample == values.AUTO:
+        console.say("A finished volume need fit no box, so it keeps every voxel.")
     reading = reading_options(arguments)
     changes = reading | segmentation_changes(arguments)
     if not (arguments.strokes or arguments.scale_bar):

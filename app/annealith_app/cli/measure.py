@@ -12,7 +12,7 @@ from annealith.structure.planes import AXIS_NAMES
 from annealith.support.arrays import shape_text
 from annealith.support.errors import InputError
 from annealith_app.cli import console
-from annealith_app.cli.inputs import add_input_options, open_inputs
+from annealith_app.cli.inputs import add_input_options, open_inputs, with_automatic_options
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -22,7 +22,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    analysis = analyse(open_inputs(arguments))
+    analysis = analyse(with_automatic_options(open_inputs(arguments), arguments))
     exact, reach = analysis.correlation, analysis.project.reach
     if exact is None:
         raise InputError(f"{arguments.files[0]} holds no image or table to measure.")

@@ -20,6 +20,7 @@ from annealith_app.cli.inputs import (
     apply_input_options,
     open_inputs,
     warn_of_unused_options,
+    with_automatic_options,
 )
 
 
@@ -106,6 +107,7 @@ def prepare(
     """Analyse the project, after the options that need a target: fitting and thresholds."""
     from annealith.reconstruction.run import check_memory
 
+    project = with_automatic_options(project, arguments)
     analysis = analyse(project, previous)
     check_memory(analysis.required_target(), project.settings)
     if arguments.fit:

@@ -36,6 +36,7 @@ def run(arguments: argparse.Namespace) -> int:
     if not project.micrographs:
         raise InputError(f"{arguments.files[0]} holds no image to segment.")
     outputs = _outputs(project, arguments)
+    project = inputs.with_automatic_options(project, arguments)
     labellings = Segmenter().label_all(project.micrographs, project.segmentation)
     sections = [
         _saved(labelling, output) for labelling, output in zip(labellings, outputs, strict=True)

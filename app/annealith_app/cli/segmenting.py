@@ -48,7 +48,12 @@ def add_segmentation_options(parser: argparse.ArgumentParser) -> None:
         help="remove patches up to this size",
     )
     add("--rotate", type=values.number, metavar="DEGREES", help="turn the phases anticlockwise")
-    add("--downsample", type=values.whole_number, metavar="N", help="keep every Nth pixel")
+    add(
+        "--downsample",
+        type=values.or_auto(values.whole_number),
+        metavar="N|auto",
+        help="keep every Nth pixel; auto fits the features to the box (default: 1)",
+    )
     add(
         "--pixel-size",
         type=_pixel_size,
@@ -92,7 +97,7 @@ def segmentation_changes(arguments: argparse.Namespace) -> dict[str, Any]:
         flatten=arguments.flatten,
         despeckle=arguments.despeckle,
         rotation=arguments.rotate,
-        downsample=arguments.downsample,
+        downsample=values.stated(arguments.downsample),
         pixel_size_um=arguments.pixel_size,
     )
     pickers = [f"--{name}" for name in ("strokes", "band", "colour", "label") if name in changes]

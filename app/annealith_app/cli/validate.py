@@ -60,9 +60,10 @@ def run(arguments: argparse.Namespace) -> int:
         if not project.micrographs:
             raise InputError("--source needs images: a table or a model shows nothing but S2.")
     changes = inputs.segmentation_changes(arguments)
-    analysis = analyse(
-        inputs.with_segmentation_options(project or Project(), arguments), advice=False
-    )
+    project = inputs.with_segmentation_options(project or Project(), arguments)
+    if is_automatic := arguments.downsample == values.AUTO:
+        project = inputs.with_automatic_options(project, arguments, members[0].structure.shape)
+    analysis = analyse(project, advice=False)
     console.warn(analysis.doubts)
     console.say(*analysis.notes)
     if members[0].structure.pixel_size_um is None:
@@ -75,7 +76,7 @@ def run(arguments: argparse.Namespace) -> int:
             else each
             for each in members
         )
-    sections = analysis.sections if arguments.source or changes else None
+    sections = analysis.sections if arguments.source or changes or is_automatic else None
     job = validate_specimens(analysis, members, sections=sections, normals=arguments.slice_axes)
     validation = console.run_with_progress(job)
     console.say(*validation.notes)

@@ -9,6 +9,8 @@ from typing import Any, TypeVar
 
 from annealith.support.arrays import Shape
 
+AUTO = "auto"
+
 E = TypeVar("E", bound=StrEnum)
 
 
@@ -56,6 +58,16 @@ def member(choices: type[E]) -> Callable[[str], E]:
 def one_of(choices: type[E]) -> dict[str, Any]:
     """The keywords of ``add_argument`` for an option that takes a member of an enum."""
     return {"type": member(choices), "metavar": "|".join(choices)}
+
+
+def or_auto(convert: Callable[[str], Any]) -> Callable[[str], Any]:
+    """A converter that also takes the word ``auto``, and gives ``AUTO`` for it."""
+    return lambda text: AUTO if text.strip().lower() == AUTO else convert(text)
+
+
+def stated(value: Any) -> Any:
+    """The value of an option, or None if it is left to the program."""
+    return None if value == AUTO else value
 
 
 def list_of(convert: Callable[[str], Any]) -> Callable[[str], tuple[Any, ...]]:

@@ -88,15 +88,22 @@ class Analysis:
     def warnings(self) -> tuple[str, ...]:
         """Reasons to doubt the images, those of the segmentation first.
 
-        Anisotropy is none once the user has allowed for it.
+        Anisotropy is none once the user has allowed for it, nor is the box for a design, whose
+        features are not the images'.
         """
         if self.advice is None:
             return self.doubts
         from annealith.validation.advice import Concern
 
-        settled = None if self.project.symmetry == Symmetry.ISOTROPIC else Concern.ANISOTROPIC
+        project = self.project
+        settled = {
+            Concern.ANISOTROPIC: project.symmetry != Symmetry.ISOTROPIC,
+            Concern.BOX_TOO_SMALL: project.source == Source.MODEL and project.fit is None,
+        }
         pairs = zip(self.advice.warnings, self.advice.concerns, strict=True)
-        return self.doubts + tuple(warning for warning, concern in pairs if concern != settled)
+        return self.doubts + tuple(
+            warning for warning, concern in pairs if not settled.get(concern)
+        )
 
     def required_target(self) -> Target:
         """The target, for work that cannot do without one."""

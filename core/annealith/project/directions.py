@@ -1,10 +1,24 @@
 """Which measured direction stands for which axis of the box. Array axes are (z, y, x)."""
 
 from collections.abc import Sequence
+from enum import StrEnum
 
 from annealith.descriptors.correlation import Correlation
 from annealith.structure.planes import Plane, Symmetry
 from annealith.support.errors import InputError
+
+
+class Texture(StrEnum):
+    """What features that look long in a section are in three dimensions."""
+
+    LAYERS = "layers"
+    FIBRES = "fibres"
+
+
+def symmetry_of(texture: Texture, *, is_lying: bool) -> Symmetry:
+    """The special axis runs across layers and along fibres, which lie horizontally or stand."""
+    is_vertical = is_lying == (texture == Texture.LAYERS)
+    return Symmetry.VERTICAL_AXIS if is_vertical else Symmetry.HORIZONTAL_AXIS
 
 
 def box_axes(

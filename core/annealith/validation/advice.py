@@ -12,12 +12,14 @@ from annealith.image.settings import LARGEST_DOWNSAMPLE
 from annealith.structure.slicing import broadest_width
 from annealith.support.arrays import FloatArray, Shape, shape_text
 from annealith.support.errors import InputError
+from annealith.validation.elongation import Elongation, find_elongation
 from annealith.validation.variogram import Decay, Direction, directional_decays, mean_decay
 
 _MOST_EXAMINED = 12
 _FEWEST_LENGTHS_IN_IMAGE = 15
 _FEWEST_LENGTHS_IN_BOX = 10
 _WANTED_LENGTHS_IN_BOX = 12
+_FEWEST_PIXELS_IN_LENGTH = 2  # of the thinnest direction, after downsampling
 _TILES = 8
 _SHELF_LENGTHS = 16
 _LOWEST_SHELF = 0.015
@@ -44,7 +46,8 @@ class Advice:
     part of the material; the choice of threshold adds to it.
 
     ``suggested_downsample`` applies to the original image, and is the factor in use if that is
-    enough. ``concerns`` says what each of the ``warnings`` is about.
+    enough. ``concerns`` says what each of the ``warnings`` is about. ``elongation`` is the
+    longest direction of sections, which means something only if ``is_anisotropic``.
     """
 
     volume_fraction: float
@@ -52,6 +55,8 @@ class Advice:
     suggested_downsample: int = 1
     warnings: tuple[str, ...] = ()
     concerns: tuple[Concern, ...] = ()
+    is_anisotropic: bool = False
+    elongation: Elongation | None = None
 
 
 def advise(segmentations: Sequence[Segmentation], box: Shape | None = None) -> Advice:
@@ -86,28 +91,51 @@ def advise(segmentations: Sequence[Segmentation], box: Shape | None = None) -> A
     drifts = [representativeness.drift(section, _TILES) for section in examined]
     uneven = _drifting(drifts, examined[0], decay) or _unlike(fractions, integral / counts.mean())
     if uneven:
-        # Every other measure would only describe the trend.
-        return Advice(phi, uncertainty, factor, (uneven,), (Concern.NOT_HOMOGENEOUS,))
+        # A trend lifts the tail of f, but its start still shows the features.
+        length = min(length, _starting_length(decay))
     lengths_across = pixels ** (1 / examined[0].phase.ndim) / length
-    suggested = factor * _further_downsampling(length, box)
-    suggested = min(
-        suggested,
-        LARGEST_DOWNSAMPLE,
-        factor * max(1, broadest_width(examined[0].phase.shape) // 16),
+    anisotropy = _anisotropy(decays, lengths_across)
+    # Layers and fibres repeat in fewer directions, so a box needs more room to hold enough.
+    longest = max(each.distance_to(1 / math.e) for each in decays.values())
+    wanted = _further_downsampling(
+        min(longest, 2 * length) if anisotropy and not uneven else length, box
     )
+    thinnest = min(map(_starting_length, decays.values()))
+    most = min(thinnest / _FEWEST_PIXELS_IN_LENGTH, broadest_width(examined[0].phase.shape) / 16)
+    suggested = min(factor * min(wanted, max(1, int(most))), LARGEST_DOWNSAMPLE)
     found = {
         Concern.TOO_SMALL: _too_small(lengths_across),
-        Concern.ANISOTROPIC: _anisotropy(decays, lengths_across),
+        Concern.ANISOTROPIC: anisotropy,
         Concern.MULTI_SCALE: _several_scales(decay, list(decays.values()), lengths_across),
-        Concern.BOX_TOO_SMALL: (
-            f"The features are large for a box of {shape_text(box)}: "
-            f"downsample the image by {suggested}, or choose a larger box."
-            if box and suggested > factor
-            else None
-        ),
+        Concern.BOX_TOO_SMALL: _box_too_small(box, factor, suggested) if wanted > 1 else None,
     }
+    if uneven:
+        # Every other warning would only describe the trend.
+        found = {Concern.NOT_HOMOGENEOUS: uneven}
     warnings = {concern: text for concern, text in found.items() if text}
-    return Advice(phi, uncertainty, suggested, tuple(warnings.values()), tuple(warnings))
+    return Advice(
+        phi,
+        uncertainty,
+        suggested,
+        tuple(warnings.values()),
+        tuple(warnings),
+        is_anisotropic=anisotropy is not None,
+        elongation=find_elongation(decays),
+    )
+
+
+def _starting_length(decay: Decay) -> float:
+    """The correlation length that f would have if it went on falling as it starts."""
+    return decay.distance_to(0.7) / math.log(1 / 0.7)
+
+
+def _box_too_small(box: Shape | None, factor: int, suggested: int) -> str:
+    remedy = (
+        f"downsample the image by {suggested}, or choose a larger box"
+        if suggested > factor
+        else "choose a larger box, as coarser pixels would lose the finest of them"
+    )
+    return f"The features are large for a box of {shape_text(box or ())}: {remedy}."
 
 
 def _drifting(
@@ -205,7 +233,7 @@ def _knee(decay: Decay) -> float:
     def decay_length(upper: float, lower: float) -> float:
         return (decay.distance_to(lower) - decay.distance_to(upper)) / math.log(upper / lower)
 
-    start = max(decay.distance_to(0.7) / math.log(1 / 0.7), 1.5)
+    start = max(_starting_length(decay), 1.5)
     return max(decay_length(0.5, 0.25), decay_length(0.3, 0.12)) / start
 
 

@@ -36,7 +36,8 @@ def box_warning(analysis: Analysis | None) -> str:
     """What the images say against the size. A box can meet S2 and still hold too few features."""
     if analysis is None or analysis.advice is None:
         return ""
-    warnings = dict(zip(analysis.advice.concerns, analysis.advice.warnings, strict=True))
+    pairs = zip(analysis.advice.concerns, analysis.advice.warnings, strict=True)
+    warnings = {concern: text for concern, text in pairs if text in analysis.warnings}
     # No size suits an image that is not homogeneous.
     return warnings.get(Concern.NOT_HOMOGENEOUS) or warnings.get(Concern.BOX_TOO_SMALL, "")
 
@@ -56,9 +57,10 @@ def forecast_text(forecast: Forecast, threshold: float, *, measured: bool) -> st
         )
     lowest = f"The lowest reachable energy is {scientific(forecast.floor)}"
     if floor_is_visible(forecast):
+        smaller = "downsample the image" if measured else "make the features smaller"
         return (
             f"{lowest}, which leaves a visible gap to the target. Most often the features are too "
-            "large for this size: enlarge it, downsample the image, or shorten the target's range."
+            f"large for this size: enlarge it, {smaller}, or shorten the target's range."
         )
     cause = (
         "a curve measured on a limited area is never exactly that of a periodic box"
