@@ -1,17 +1,42 @@
 """The open work, shared by all pages."""
 
 from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
+from annealith.image.segmenter import Segmenter
+from annealith.project.adapting import Adaptation, adapt
 from annealith.project.opening import open_files
 from annealith.project.project import SUFFIX, Project
+from annealith.support.errors import InputError
 from annealith.support.files import PathLike
 from annealith_app.window.common.worker import Worker
 from annealith_app.window.project_state import ProjectState
 from annealith_app.window.running.runner import Runner
+
+
+@dataclass(frozen=True)
+class FirstLook:
+    """What was chosen for images as they were opened, and the segmenter that has seen them."""
+
+    adaptation: Adaptation
+    segmenter: Segmenter
+
+
+def first_look(project: Project) -> FirstLook | None:
+    """Adapt a new project to its images, if it has any. It is slow."""
+    if not project.micrographs:
+        return None
+    segmenter, adaptation = Segmenter(), Adaptation(project, project)
+    # Images that cannot be segmented yet must open, to be mended; the analysis says what is wrong.
+    with suppress(InputError):
+        # A stack is a specimen in its own right, so it keeps every voxel.
+        adaptation = adapt(project, downsample=not project.has_stack, segmenter=segmenter)
+    return FirstLook(adaptation, segmenter)
 
 
 class Document(ProjectState):
@@ -29,6 +54,7 @@ class Document(ProjectState):
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
+        self.adaptation: Adaptation | None = None
         self._reader = Worker(self)
         self._reader.succeeded.connect(self._opened)
         self._reader.failed.connect(self.failed)
@@ -50,9 +76,14 @@ class Document(ProjectState):
         *,
         modified: bool = False,
         run: bool = False,
+        look: FirstLook | None = None,
     ) -> None:
         """Replace the work, ending its run. ``path`` is its project file, if it has one."""
         self.runner.abandon()
+        self.phase_is_open = look is not None
+        self.segmenter = look.segmenter if look else Segmenter()
+        self.adaptation = look.adaptation if look else None
+        project = look.adaptation.project if look else project
         self.runner.seed_count = 1
         self.path = path
         self.last_analysis = None

@@ -143,6 +143,7 @@ class MainWindow(QMainWindow):
         document.saved.connect(self._note_save)
         document.replaced.connect(self._show_new_work)
         document.step_requested.connect(self.show_step)
+        document.phase_needed.connect(self._ask_for_phase)
         document.open_requested.connect(self.opener.choose_files)
         document.volume_requested.connect(self.adder.choose_file)
         document.runner.started.connect(self._show_run)
@@ -188,6 +189,10 @@ class MainWindow(QMainWindow):
             self.show_step(Step.INSPECT)
         else:
             self.show_step(Step.IMAGE if project.micrographs else Step.TARGET)
+
+    def _ask_for_phase(self) -> None:
+        self.show_step(Step.IMAGE)
+        self.pages.page(Step.IMAGE).ask_for_phase()
 
     def _show_run(self) -> None:
         self.show_step(Step.RECONSTRUCT)

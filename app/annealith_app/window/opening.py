@@ -17,7 +17,7 @@ from annealith.support.errors import InputError
 from annealith.target.tables import TABLE_SUFFIXES
 from annealith_app.window.common import dialogs
 from annealith_app.window.common.worker import Worker
-from annealith_app.window.document import Document, project_file
+from annealith_app.window.document import Document, FirstLook, first_look, project_file
 from annealith_app.window.file_questions import (
     FileQuestion,
     FileRequest,
@@ -52,6 +52,7 @@ class _Opened:
     project: Project
     paths: Sequence[Path] = ()
     is_example: bool = False
+    look: FirstLook | None = None
 
 
 class Opener(QObject):
@@ -122,7 +123,8 @@ class Opener(QObject):
         if isinstance(answer, FileRequest):
             self._request(answer)
         elif answer is not None:
-            self._read(_Opened(answer, question.request.paths))
+            paths = question.request.paths
+            self._start(entry_title(paths), partial(_looked_at, answer, paths))
 
     def _shows_untouched_example(self) -> bool:
         """Whether all that is open is an example and its run, which one click brings back."""
@@ -141,7 +143,11 @@ class Opener(QObject):
         # A pasted image is in no file, so closing it would lose it.
         is_pasted = not opened.paths and not opened.is_example
         document.load(
-            opened.project, project_file(opened.paths), modified=is_pasted, run=opened.is_example
+            opened.project,
+            project_file(opened.paths),
+            modified=is_pasted,
+            run=opened.is_example,
+            look=opened.look,
         )
         if opened.paths:
             self.files_opened.emit(opened.paths)
@@ -158,7 +164,11 @@ def _local_files(contents: QMimeData) -> list[Path]:
 
 def _read_files(request: FileRequest) -> _Opened | FileQuestion:
     read = read_request(request)
-    return read if isinstance(read, FileQuestion) else _Opened(read, request.paths)
+    return read if isinstance(read, FileQuestion) else _looked_at(read, request.paths)
+
+
+def _looked_at(project: Project, paths: Sequence[Path] = ()) -> _Opened:
+    return _Opened(project, paths, look=None if project_file(paths) else first_look(project))
 
 
 def _read_picture(picture: QImage) -> _Opened:
@@ -176,4 +186,4 @@ def _read_picture(picture: QImage) -> _Opened:
     micrograph = micrograph_from_array(colours, "Pasted image")
     if is_uniform(micrograph.pixels):
         raise InputError("The pasted image has only one colour, so it shows no two phases.")
-    return _Opened(from_micrographs([micrograph]))
+    return _looked_at(from_micrographs([micrograph]))

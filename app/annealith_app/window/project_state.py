@@ -7,6 +7,7 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
+from annealith.image.segmenter import Segmenter
 from annealith.project.analysis import Analysis, analyse
 from annealith.project.project import INPUT_FIELDS, Project, Source
 from annealith.project.specimen import Specimen, ensemble_of
@@ -27,7 +28,8 @@ class ProjectState(QObject):
     ``specimen_changed`` is emitted when another specimen is chosen, and when the chosen one is
     renamed, rescaled, solved or segmented again. ``averaged`` says whether tables and files give
     the mean over its seeds. ``failed`` and ``informed`` carry sentences that the main window
-    shows; pages may emit them too.
+    shows; pages may emit them too. ``phase_is_open`` says that the images were just opened, and the
+    user has yet to say which phase is meant.
     """
 
     project_changed = Signal()
@@ -35,6 +37,7 @@ class ProjectState(QObject):
     specimen_changed = Signal()
     averaging_changed = Signal()
     fit_dropped = Signal()
+    phase_needed = Signal()
     failed = Signal(str)
     informed = Signal(str)
 
@@ -46,6 +49,8 @@ class ProjectState(QObject):
         self.problem = ""
         self.averaged = True
         self.path: Path | None = None
+        self.phase_is_open = False
+        self.segmenter = Segmenter()
         self._key: str | None = None
         self._unmodified: Project | None = self.project
         self._analyser = LatestWorker(self)
@@ -76,6 +81,12 @@ class ProjectState(QObject):
     def members(self) -> tuple[Specimen, ...]:
         """The specimens that the properties and the validation are means over."""
         return self.seeds if self.averaged or self.specimen is None else (self.specimen,)
+
+    def require_phase(self) -> bool:
+        """Whether work on the phase of interest may begin. If not, the user is asked for it."""
+        if self.phase_is_open:
+            self.phase_needed.emit()
+        return not self.phase_is_open
 
     def edit(self, **changes: Any) -> bool:
         """Change fields of the project. A refused value is reported, and gives False."""
@@ -137,6 +148,8 @@ class ProjectState(QObject):
 
     def _adopt(self, project: Project, *, stale: bool, select: Specimen | None = None) -> None:
         shown, self.project = self.specimen, project
+        # Several phases are all reconstructed, so none is taken for another.
+        self.phase_is_open &= not any(each.phases for each in project.segmentation)
         if stale:
             self.analysis, self.problem = None, ""
             self._request_analysis()
@@ -153,7 +166,7 @@ class ProjectState(QObject):
             self.specimen_changed.emit()
 
     def _request_analysis(self) -> None:
-        self._analyser.request(partial(_analyse, self.project, self.last_analysis))
+        self._analyser.request(partial(_analyse, self.project, self.last_analysis, self.segmenter))
 
     def _analysed(self, found: tuple[Analysis, Project]) -> None:
         analysis, listed = found
@@ -186,9 +199,11 @@ def inputs_differ(old: Project, new: Project) -> bool:
     )
 
 
-def _analyse(project: Project, previous: Analysis | None) -> tuple[Analysis, Project]:
+def _analyse(
+    project: Project, previous: Analysis | None, segmenter: Segmenter
+) -> tuple[Analysis, Project]:
     """The analysis, and the project with its stacks listed as specimens."""
     from annealith.project.tomograms import with_tomograms
 
-    analysis = analyse(project, previous)
+    analysis = analyse(project, previous, segmenter=segmenter)
     return analysis, with_tomograms(project, analysis)

@@ -18,7 +18,7 @@ class Step(StrEnum):
         """What the page is for, as a tooltip."""
         return {
             Step.START: "Open a file or run an example",
-            Step.IMAGE: "Split the image into two phases",
+            Step.IMAGE: "Split the image into its phases",
             Step.TARGET: "See, fit or design the correlation function to match",
             Step.RECONSTRUCT: "Choose a size and watch the structure anneal",
             Step.INSPECT: "Look at a result or a tomogram, compute its properties and compare it",

@@ -18,11 +18,12 @@ from PySide6.QtWidgets import (
 
 from annealith.support.errors import InputError
 from annealith.target.tables import AmbiguousTable, DistanceUnit, TableOption, TableOptions
+from annealith_app.window.common.units import typed_length
 from annealith_app.window.common.widgets import Label, Role
 
 _QUESTIONS = {
     TableOption.VOLUME_FRACTION: ("Volume fraction", "The share of the phase, between 0 and 1."),
-    TableOption.PIXEL_SIZE: ("µm per pixel", "This becomes the voxel size of the result."),
+    TableOption.PIXEL_SIZE: ("µm per pixel", "As in 0.5 or 500 nm. It becomes the voxel size."),
     TableOption.UNIT: ("Unit", "The unit of the column of distances."),
     TableOption.COLUMNS: ("Column", "Choose one, or two or three in the order x, y, z."),
     TableOption.SHEET: ("Sheet", "The sheet that holds the curve."),
@@ -42,7 +43,8 @@ class TableDialog(QDialog):
         self._error, self._options = error, options
         self.number = QLineEdit(self)
         pattern = QRegularExpression(r"\d*[.,]?\d*([eE]-?\d{0,2})?")
-        self.number.setValidator(QRegularExpressionValidator(pattern, self))
+        if error.option != TableOption.PIXEL_SIZE:
+            self.number.setValidator(QRegularExpressionValidator(pattern, self))
         self.choices = QListWidget(self)
         self.choices.setMaximumHeight(8 * self.fontMetrics().height())
         for choice in error.choices:
@@ -89,10 +91,11 @@ class TableDialog(QDialog):
             return replace(self._options, unit=DistanceUnit(picked[0]))
         if option == TableOption.SHEET:
             return replace(self._options, sheet=picked[0])
+        if option == TableOption.PIXEL_SIZE:
+            size = typed_length(self.number.text())
+            return None if size is None else replace(self._options, pixel_size_um=size)
         try:
             number = float(self.number.text().replace(",", "."))
-            if option == TableOption.PIXEL_SIZE:
-                return replace(self._options, pixel_size_um=number)
             return replace(self._options, volume_fraction=number)
         except (InputError, ValueError):
             return None

@@ -6,7 +6,6 @@ from pathlib import Path
 from PySide6.QtWidgets import (
     QDialog,
     QDialogButtonBox,
-    QDoubleSpinBox,
     QFormLayout,
     QListWidget,
     QVBoxLayout,
@@ -17,6 +16,7 @@ from annealith.image.formats.stored import AmbiguousArray
 from annealith.image.micrograph import Micrograph
 from annealith.image.resampling import DEPTH_RANGE, resampled_shape, uneven_sides
 from annealith.support.arrays import shape_text
+from annealith_app.window.common.length_box import LengthBox
 from annealith_app.window.common.widgets import Label, Role
 
 _Button = QDialogButtonBox.StandardButton
@@ -65,7 +65,8 @@ class ResampleDialog(QDialog):
         self._image, self._wanted = image, True
         is_stack = image.pixels.ndim == 3
         self._unit, suffix = _unit_of(image)
-        self.distance = QDoubleSpinBox(self, decimals=3, suffix=suffix)
+        self.distance = LengthBox(self, decimals=3, suffix=suffix)
+        self.distance.unit_um = image.pixel_size_um and image.pixel_size_um / self._unit
         self.distance.setRange(*(self._unit * bound for bound in DEPTH_RANGE))
         self.distance.setValue(self._unit * image.aspect[0])
         self._stated = self.distance.value()

@@ -24,7 +24,8 @@ class Labelling:
 
     They are despeckled, but neither rotated nor downsampled. ``of_interest`` is the label of the
     phase of interest, and ``classes`` gives the label of each class that they were merged from.
-    With ``may_lack_a_phase``, other sections show what this one does not.
+    With ``may_lack_a_phase``, other sections show what this one does not. ``is_learnt`` says that
+    strokes gave them.
     """
 
     micrograph: Micrograph
@@ -40,6 +41,7 @@ class Labelling:
     notes: tuple[str, ...] = ()
     doubts: tuple[str, ...] = ()
     may_lack_a_phase: bool = False
+    is_learnt: bool = False
 
     @property
     def names(self) -> tuple[str, ...]:

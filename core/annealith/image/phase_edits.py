@@ -6,6 +6,7 @@ import numpy as np
 
 from annealith.image.labelling import Labelling
 from annealith.image.levels import is_uniform, sample_values
+from annealith.image.settings import Phase
 from annealith.structure.microstructure import MOST_PHASES
 from annealith.support.errors import InputError
 
@@ -42,6 +43,23 @@ def split_phase(labelling: Labelling, phase: int) -> dict[str, Any]:
     return _regrouped(labelling, classes) | {"thresholds": tuple(thresholds), "phases": count}
 
 
+def pick_phase(labelling: Labelling, phase: int, plane: int = 0) -> dict[str, Any]:
+    """The fields that make one of several phases, as seen in that plane, the phase of interest."""
+    prepared = labelling.prepared
+    if prepared.labels and not labelling.is_learnt:
+        # In a segmented image a phase goes by a grey value, and not by its number.
+        grey = prepared.grey[plane] if prepared.grey.ndim > labelling.labels.ndim else prepared.grey
+        inside = labelling.labels == phase
+        inside &= True if labelling.mask is None else labelling.mask
+        values, counts = np.unique(grey[inside], return_counts=True)
+        if len(values) == 0:
+            raise InputError(f"Show a section that holds {labelling.names[phase]} to pick it.")
+        return {"label": float(values[counts.argmax()])}
+    if 0 < phase < labelling.count - 1:
+        return {"label": float(phase)}
+    return {"label": None, "phase": Phase.BRIGHT if phase else Phase.DARK}
+
+
 def _cut_within(labelling: Labelling, index: int) -> float:
     from annealith.image.modes import split_greys
 
@@ -64,7 +82,11 @@ def _regrouped(labelling: Labelling, classes: list[int]) -> dict[str, Any]:
     def following(given: tuple[str, ...]) -> tuple[str, ...]:
         return tuple(given[old] if old < len(given) else "" for old in order) if given else ()
 
-    return {
+    # A grey image's phase of interest goes by its number, which may change.
+    by_number = labelling.is_learnt or not labelling.prepared.labels
+    chosen = merged[labelling.classes.index(labelling.of_interest)]
+    follows = by_number and labelling.settings.label is not None
+    return ({"label": float(chosen)} if follows else {}) | {
         "merged": () if len(order) == len(classes) else merged,
         "phase_names": following(labelling.settings.phase_names),
         "phase_colours": following(labelling.settings.phase_colours),

@@ -182,6 +182,7 @@ class Segmenter:
         return replace(
             found,
             labels=labels,
+            is_learnt=agreed.classifier is not None,
             notes=found.notes + agreed.notes,
             may_lack_a_phase=found.may_lack_a_phase or is_one_of_many or bool(micrograph.labels),
         )

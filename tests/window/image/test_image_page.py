@@ -4,99 +4,14 @@ from PIL import Image
 from PySide6.QtCore import QPoint, QPointF, Qt, QTimer
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QApplication
-from scipy import ndimage
 
-from annealith.image.micrograph import Micrograph
 from annealith.image.samples import generate_sample
 from annealith.image.settings import Phase, RawLayout, RawType
-from annealith.project.project import Project
 from annealith.structure.planes import Plane, Symmetry
 from annealith.validation.advice import Concern
-from annealith_app.window.image.page import ImagePage
 from annealith_app.window.image.tools import Tool
 from annealith_app.window.raw_dialog import ask_raw_layout
-
-LEFT = Qt.MouseButton.LeftButton
-
-
-def field(shape=(150, 200), size=2, seed=0):
-    values = ndimage.gaussian_filter(np.random.default_rng(seed).standard_normal(shape), size)
-    return values / values.std()
-
-
-GREY = np.clip(128 + 40 * field(), 0, 255).astype(np.uint8)
-
-
-class Driver:
-    """A user at the Image page. Points are (row, column) of the micrograph."""
-
-    def __init__(self, qtbot, document, settle):
-        self.qtbot, self.document, self.settle = qtbot, document, settle
-        self.page = ImagePage(document)
-        self.canvas = self.page.viewer.canvas
-        qtbot.addWidget(self.page)
-        self.page.resize(1366, 600)
-
-    @property
-    def segmentation(self):
-        return self.document.analysis.segmentations[self.page.editor.index]
-
-    def open(self, *images):
-        micrographs = [
-            each if isinstance(each, Micrograph) else Micrograph(each) for each in images
-        ]
-        self.document.load(Project(micrographs=tuple(micrographs)))
-        with self.qtbot.waitExposed(self.page):
-            self.page.show()
-        self.settle()
-        QApplication.processEvents()
-        return self.page
-
-    def at(self, row, column):
-        return self.canvas.to_screen().map(QPointF(column, row)).toPoint()
-
-    def colour_at(self, row, column):
-        return self.canvas.grab().toImage().pixelColor(self.at(row + 0.5, column + 0.5))
-
-    def is_tinted(self, row, column):
-        colour = self.colour_at(row, column)
-        return colour.red() > colour.blue() + 40
-
-    def press(self, widget, position=None):
-        assert widget.isVisible() and widget.isEnabled()
-        self.qtbot.mouseClick(widget, LEFT, pos=position or QPoint(8, widget.height() // 2))
-        self.settle()
-
-    def draw(self, tool, *points):
-        self.press(self.page.viewer.tool_buttons[tool])
-        self.qtbot.mousePress(self.canvas, LEFT, pos=self.at(*points[0]))
-        for point in points[1:]:
-            self.qtbot.mouseMove(self.canvas, self.at(*point))
-        self.qtbot.mouseRelease(self.canvas, LEFT, pos=self.at(*points[-1]))
-        self.settle()
-
-    def type(self, widget, text):
-        widget.selectAll()
-        self.qtbot.keyClick(widget, Qt.Key.Key_Delete)
-        self.qtbot.keyClicks(widget, text)
-        self.qtbot.keyClick(widget, Qt.Key.Key_Return)
-        self.settle()
-
-    def choose(self, box, steps=1):
-        for _ in range(steps):
-            self.qtbot.keyClick(box, Qt.Key.Key_Down)
-        self.settle()
-
-
-@pytest.fixture
-def driver(qtbot, document, settle):
-    return Driver(qtbot, document, settle)
-
-
-def innermost(region):
-    return np.unravel_index(
-        ndimage.distance_transform_edt(np.pad(region, 1))[1:-1, 1:-1].argmax(), region.shape
-    )
+from window.image.driving import GREY, LEFT, field, innermost
 
 
 def test_a_click_picks_any_of_three_labels(driver):
@@ -108,13 +23,13 @@ def test_a_click_picks_any_of_three_labels(driver):
         driver.press(driver.canvas, driver.at(*spot))
         assert driver.is_tinted(*spot)
         assert np.array_equal(driver.segmentation.phase, labels == label)
-        assert page.phase.labels.currentText() == f"Label {label}"
+        assert [each.isChecked() for each in page.phase.choices.buttons].index(True) == label
         assert page.findings.fraction.text().startswith(f"{100 * (labels == label).mean():.1f} ±")
 
 
 def test_the_overlay_follows_the_threshold_while_it_is_dragged(driver, qtbot):
     page = driver.open(GREY)
-    histogram, before = page.phase.histogram, driver.segmentation
+    histogram, before = page.greys.histogram, driver.segmentation
     spot = innermost((GREY > 140) & (GREY < 170))
     assert driver.is_tinted(*spot)
     end = QPoint(int(0.8 * histogram.width()), 40)
@@ -124,11 +39,11 @@ def test_the_overlay_follows_the_threshold_while_it_is_dragged(driver, qtbot):
     assert driver.segmentation is before
     qtbot.mouseRelease(histogram, LEFT, pos=end)
     driver.settle()
-    assert not page.phase.automatic.isChecked()
-    driver.type(page.phase.threshold, "100")
+    assert not page.greys.automatic.isChecked()
+    driver.type(page.greys.threshold, "100")
     driver.press(page.phase.dark)
     assert np.array_equal(driver.segmentation.phase, GREY <= 100)
-    driver.press(page.phase.automatic)
+    driver.press(page.greys.automatic)
     assert np.array_equal(driver.segmentation.phase, ~before.phase)
 
 
@@ -172,6 +87,9 @@ def test_info_bar_and_scale_bar(driver):
     driver.type(page.scale.size_field, "wide")
     assert "must be a number" in driver.document.failures[-1]
     assert driver.document.analysis.pixel_size_um == 0.5 == float(page.scale.size_field.text())
+    driver.type(page.scale.size_field, "250 nm")
+    assert driver.document.analysis.pixel_size_um == 0.25
+    driver.press(page.region.toggle)
     driver.press(page.region.automatic)
     assert driver.segmentation.phase.shape == sample.pixels.shape
 
@@ -195,7 +113,10 @@ def test_advice_comes_with_its_remedies(driver):
     driver.press(findings.remedies[Concern.BOX_TOO_SMALL])
     assert driver.segmentation.downsample == page.cleaning.downsample.value() > 1
     driver.press(findings.remedies[Concern.ANISOTROPIC])
-    driver.choose(page.directions.symmetry)
+    driver.press(page.directions.fibres)
+    assert driver.document.project.symmetry == Symmetry.VERTICAL_AXIS
+    driver.press(page.directions.layers)
+    assert driver.document.project.symmetry == Symmetry.HORIZONTAL_AXIS
     assert driver.document.analysis.target.axes is not None
     assert not any(notice.isVisible() for notice in findings.warnings.values())
 

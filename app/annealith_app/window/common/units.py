@@ -1,6 +1,7 @@
 """Numbers as a reader would write them."""
 
-import math
+from annealith.image.lengths import parse_length
+from annealith.support.errors import InputError
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
@@ -17,10 +18,14 @@ def scientific(value: float) -> str:
     return f"{mantissa}\u00a0×\u00a0{power_of_ten(int(exponent))}"
 
 
-def positive_number(text: str) -> float | None:
-    """A typed number above 0, with a decimal point or comma; None for anything else."""
+def typed_length(text: str) -> float | None:
+    """Micrometres, from a number with a decimal point or comma and perhaps a unit; else None."""
     try:
-        value = float(text.replace(",", "."))
-    except ValueError:
+        return parse_length(text.replace(",", "."))
+    except InputError:
         return None
-    return value if 0 < value < math.inf else None
+
+
+def not_a_pixel_size(text: str) -> str:
+    """The sentence that refuses what was typed."""
+    return f"The pixel size must be a number above 0, in µm or as in 500 nm, not {text}."

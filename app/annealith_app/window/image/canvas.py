@@ -1,9 +1,11 @@
 """The micrograph with its phase tinted, to zoom, click and draw on."""
 
 import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
-from PySide6.QtCore import QPointF, QRectF, QSizeF, Qt, Signal
+from PySide6.QtCore import QEvent, QPointF, QRectF, QSizeF, Qt, Signal
 from PySide6.QtGui import (
     QBrush,
     QColor,
@@ -21,8 +23,8 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from annealith.export.pictures import scale_bar
 from annealith.image.preview import LEVELS, Preview
-from annealith.support.arrays import Array, BoolArray
 from annealith_app.window.common.theme import theme
+from annealith_app.window.image.pictures import Contrast, ground, level_tint
 from annealith_app.window.image.tools import Tool
 
 _MARGIN = 8
@@ -32,20 +34,46 @@ _LARGEST_PIXEL = 40.0
 _SNAP = math.tan(math.radians(4))
 
 
+@dataclass(frozen=True)
+class Mark:
+    """A stroke as it is drawn, in points of the micrograph. Without a colour it erases."""
+
+    points: Sequence[QPointF]
+    radius: float
+    colour: str | None
+    joined: bool = True
+
+
+@dataclass(frozen=True)
+class Overlay:
+    """What lies over the image: the phases' ``tint``, which ``key`` explains, and the strokes."""
+
+    tint: QImage = field(default_factory=QImage)
+    key: str = ""
+    marks: Sequence[Mark] = ()
+
+
 class ImageCanvas(QWidget):
     """Signals give points of the micrograph, x across and y down.
 
     ``drawn`` carries the tool and its points: two corners or ends, or a whole outline.
+    ``hovered`` carries the point under the mouse, or None when it leaves.
     """
 
     clicked = Signal(QPointF)
+    hovered = Signal(object)
     drawn = Signal(object, list)
 
     def __init__(self) -> None:
         super().__init__()
         self.preview: Preview | None = None
         self.tool = Tool.PICK
-        self._chosen: BoolArray = np.zeros(LEVELS, dtype=bool)
+        self.readout = ""
+        self._overlay, self._ground, self._contrast = Overlay(), QImage(), Contrast()
+        self._leaves_out = False
+        self._brush_radius = 1.0
+        self._brush_colour: str | None = None
+        self._pointer: QPointF | None = None
         self._pixel_size_um: float | None = None
         self._tinted = True
         self._zoom = 1.0
@@ -54,19 +82,43 @@ class ImageCanvas(QWidget):
         self._last_at = QPointF()
         self._is_drag = False
         self._stroke: list[QPointF] = []
-        self.setMinimumSize(240, 200)
+        self.setMinimumSize(240, 120)
+        self.setMouseTracking(True)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.setAccessibleName("Micrograph")
         self.set_tool(Tool.PICK)
 
     def show_preview(
-        self, preview: Preview | None, chosen: BoolArray, pixel_size_um: float | None
+        self, preview: Preview | None, overlay: Overlay, pixel_size_um: float | None
     ) -> None:
-        """Show ``preview`` with the ``chosen`` levels tinted."""
         if not (preview and self.preview and preview.levels.shape == self.preview.levels.shape):
             self.fit()
-        self.preview, self._chosen, self._pixel_size_um = preview, chosen, pixel_size_um
+        is_new = preview is not self.preview
+        self.preview, self._overlay, self._pixel_size_um = preview, overlay, pixel_size_um
+        if is_new:
+            self._leaves_out = preview is not None and not preview.levels.all()
+            self.set_contrast(self._contrast)
+        self.update()
+
+    def set_contrast(self, contrast: Contrast) -> None:
+        self._contrast = contrast
+        self._ground = QImage() if self.preview is None else ground(self.preview, contrast)
+        self.update()
+
+    def set_brush(self, radius: float, colour: str | None) -> None:
+        """The radius is in pixels of the micrograph, and no colour is the eraser."""
+        self._brush_radius, self._brush_colour = radius, colour
+        self.update()
+
+    def set_readout(self, text: str) -> None:
+        """Show ``text`` under the image, in place of the key."""
+        self.readout = text
+        self.update()
+
+    def show_line(self, start: QPointF, end: QPointF) -> None:
+        """Mark a line of the micrograph as if it had been measured."""
+        self._stroke = [start, end]
         self.update()
 
     def set_tool(self, tool: Tool) -> None:
@@ -99,7 +151,10 @@ class ImageCanvas(QWidget):
                 return
             painter.setClipRect(self.rect().adjusted(0, 0, 0, -_BAR_HEIGHT))
             self._paint_pictures(painter, self.preview)
-            self._paint_stroke(painter)
+            if self.tool == Tool.BRUSH:
+                self._paint_brushwork(painter)
+            else:
+                self._paint_stroke(painter)
             painter.setClipping(False)
             self._paint_footer(painter)
 
@@ -116,7 +171,13 @@ class ImageCanvas(QWidget):
             is_drawing = event.button() == Qt.MouseButton.LeftButton and self.tool != Tool.PICK
             self._stroke = [self._to_image(event.position())] if is_drawing else []
 
+    def leaveEvent(self, event: QEvent) -> None:
+        self._pointer = None
+        self.hovered.emit(None)
+
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        self._pointer = event.position()
+        self.hovered.emit(self._to_image(event.position()))
         if self._pressed_at is None:
             return
         at = event.position()
@@ -135,7 +196,7 @@ class ImageCanvas(QWidget):
         # The measured line stays in sight while its length is typed.
         self._stroke = stroke if self.tool == Tool.SCALE and self._is_drag else []
         self.update()
-        if stroke and self._is_drag:
+        if stroke and (self._is_drag or self.tool == Tool.BRUSH):
             self.drawn.emit(self.tool, stroke)
         elif not (stroke or self._is_drag) and event.button() == Qt.MouseButton.LeftButton:
             self.clicked.emit(self._to_image(event.position()))
@@ -165,7 +226,7 @@ class ImageCanvas(QWidget):
                 point.setY(start.y())
             elif across < _SNAP * down:
                 point.setX(start.x())
-        if self.tool != Tool.LASSO:
+        if self.tool not in (Tool.LASSO, Tool.BRUSH):
             self._stroke = [start, point]
         elif point != self._stroke[-1]:
             self._stroke.append(point)
@@ -176,15 +237,45 @@ class ImageCanvas(QWidget):
         size = QSizeF(*preview.levels.shape[::-1]) * preview.step
         target = to_screen.mapRect(QRectF(QPointF(), size))
         painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform, to_screen.m11() < 2)
-        nothing = np.zeros(LEVELS, dtype=bool)
-        painter.drawImage(target, _picture(preview.original, nothing))
-        # Only what is left out shows through the picture above, veiled and hatched.
-        painter.fillRect(target.adjusted(1, 1, -1, -1), QColor(20, 40, 80, 95))
-        hatch = QBrush(QColor(110, 170, 240, 130), Qt.BrushStyle.BDiagPattern)
-        painter.fillRect(target.adjusted(1, 1, -1, -1), hatch)
-        painter.drawImage(
-            target, _picture(preview.levels, self._chosen if self._tinted else nothing)
-        )
+        painter.drawImage(target, self._ground)
+        if self._leaves_out:
+            painter.drawImage(QPointF(), self._veil(preview, target))
+        if self._tinted:
+            painter.drawImage(target, self._overlay.tint)
+
+    def _veil(self, preview: Preview, target: QRectF) -> QImage:
+        """A hatched veil over what is left out, at the widget's size."""
+        veil = QImage(self.size(), QImage.Format.Format_ARGB32_Premultiplied)
+        veil.fill(0)
+        with QPainter(veil) as painter:
+            inner = target.adjusted(1, 1, -1, -1)
+            painter.fillRect(inner, QColor(20, 40, 80, 95))
+            painter.fillRect(inner, QBrush(QColor(110, 170, 240, 130), Qt.BrushStyle.BDiagPattern))
+            painter.setCompositionMode(QPainter.CompositionMode.CompositionMode_DestinationOut)
+            painter.drawImage(target, level_tint(preview, np.ones(LEVELS, bool), "black", 1))
+        return veil
+
+    def _paint_brushwork(self, painter: QPainter) -> None:
+        """The strokes so far and the one under way, in a layer that the eraser can clear."""
+        ratio = self.devicePixelRatioF()
+        layer = QImage(self.size() * ratio, QImage.Format.Format_ARGB32_Premultiplied)
+        layer.setDevicePixelRatio(ratio)
+        layer.fill(0)
+        to_screen = self.to_screen()
+        marks = list(self._overlay.marks)
+        if self._stroke:
+            marks.append(Mark(self._stroke, self._brush_radius, self._brush_colour))
+        with QPainter(layer) as inner:
+            inner.setRenderHint(QPainter.RenderHint.Antialiasing)
+            for mark in marks:
+                _paint_mark(inner, mark, to_screen)
+        painter.drawImage(QPointF(), layer)
+        if self._pointer is not None:
+            radius = max(self._brush_radius * to_screen.m11(), 2)
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            for pen in (QPen(QColor("black"), 3), QPen(QColor("white"), 1)):
+                painter.setPen(pen)
+                painter.drawEllipse(self._pointer, radius, radius)
 
     def _paint_stroke(self, painter: QPainter) -> None:
         if len(self._stroke) < 2:
@@ -214,25 +305,29 @@ class ImageCanvas(QWidget):
         painter.setPen(colour)
         middle = Qt.AlignmentFlag.AlignVCenter
         painter.drawText(strip.adjusted(pixels * scale + 8, 0, 0, 0), middle, label)
-        prepared = self.preview.prepared if self.preview else None
-        is_whole = (
-            prepared is not None
-            and prepared.field.mask is None
-            and prepared.grey.shape[:-3:-1] == self._frame().size().toTuple()
+        key = [self._overlay.key] * self._tinted + ["Hatched: left out"] * self._leaves_out
+        room = strip.adjusted(
+            pixels * scale + 24 + self.fontMetrics().horizontalAdvance(label), 0, 0, 0
         )
-        key = ["Orange: phase of interest"] * self._tinted + ["Hatched: left out"] * (not is_whole)
-        painter.drawText(strip, middle | Qt.AlignmentFlag.AlignRight, "     ".join(key))
+        text = self.readout or "     ".join(filter(None, key))
+        text = self.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, int(room.width()))
+        painter.drawText(room, middle | Qt.AlignmentFlag.AlignRight, text)
 
 
-def _picture(levels: Array, tinted: BoolArray) -> QImage:
-    """Level 0 is clear, and the others are greys, or shades of the phase's colour where tinted."""
-    phase = QColor(theme.colours.phase)
-    tint = np.array([phase.red(), phase.green(), phase.blue()])
-    greys = np.linspace(0, 255, LEVELS)[:, None]
-    # The tint stays strong on a dark phase, and still lets the texture through.
-    shaded = np.minimum(tint * (0.74 + 0.36 * greys / 255), 255)
-    colours = np.where(tinted[:, None], shaded, greys).astype(np.int64)
-    height, width = levels.shape
-    picture = QImage(levels.data, width, height, width, QImage.Format.Format_Indexed8)
-    picture.setColorTable([0, *(0xFF000000 + colours @ [1 << 16, 1 << 8, 1]).tolist()])
-    return picture
+def _paint_mark(painter: QPainter, mark: Mark, to_screen: QTransform) -> None:
+    points, width = to_screen.map(QPolygonF(mark.points)), 2 * mark.radius * to_screen.m11()
+    modes = QPainter.CompositionMode
+    if mark.colour is None:
+        painter.setCompositionMode(modes.CompositionMode_Clear)
+        pens = [("black", width + 2)]
+    else:
+        painter.setCompositionMode(modes.CompositionMode_SourceOver)
+        # The rim tells a stroke from the overlay of its own colour.
+        pens = [("white", width + 2)] * mark.joined + [(mark.colour, max(width, 1))]
+    for colour, thickness in pens:
+        round_ends = (Qt.PenStyle.SolidLine, Qt.PenCapStyle.RoundCap, Qt.PenJoinStyle.RoundJoin)
+        painter.setPen(QPen(QColor(colour), thickness, *round_ends))
+        if mark.joined and len(mark.points) > 1:
+            painter.drawPolyline(points)
+        else:
+            painter.drawPoints(points)

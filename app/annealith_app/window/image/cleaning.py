@@ -1,12 +1,15 @@
-"""What is left out of the image, and how the rest is cleaned."""
+"""The rarer tools: what is left out, cleaning, size and rotation, and the contrast on screen."""
 
-from PySide6.QtCore import QSignalBlocker
-from PySide6.QtWidgets import QCheckBox, QComboBox, QSpinBox
+from typing import Any
 
-from annealith.image.settings import LARGEST_DOWNSAMPLE
+from PySide6.QtCore import QSignalBlocker, Signal
+from PySide6.QtWidgets import QCheckBox, QComboBox, QDoubleSpinBox, QSpinBox
+
+from annealith.image.settings import LARGEST_DOWNSAMPLE, LARGEST_SPECK
 from annealith_app.window.common.slider import SliderField
 from annealith_app.window.common.widgets import Section, button, plain_tooltip, row
 from annealith_app.window.image.editor import ImageEditor
+from annealith_app.window.image.pictures import Contrast
 
 _STRONGEST_ON_SLIDER = 6.0
 _FLATTEN = {"Automatic": None, "Always": True, "Never": False}
@@ -16,11 +19,12 @@ class RegionSection(Section):
     """The automatic exclusions, and the way back from a crop or a mask."""
 
     def __init__(self, editor: ImageEditor) -> None:
-        super().__init__("Region")
+        super().__init__("What is left out", folded=True)
         self._editor = editor
-        self.automatic = QCheckBox("Leave out info bar and round surround")
+        self._was_cut = False
+        self.automatic = QCheckBox("Bars, text, margins and surround")
         self.automatic.setToolTip(
-            plain_tooltip("Look for a microscope's info bar and the surround of a round CT field.")
+            plain_tooltip("Leave out whatever shows no material, such as an info bar.")
         )
         self.uncrop = button("Remove crop", "Use the whole image again.")
         self.unmask = button("Remove masks", "Take back every mask drawn on this image.")
@@ -37,7 +41,11 @@ class RegionSection(Section):
         self.automatic.setChecked(settings.auto_exclude)
         self.uncrop.setEnabled(settings.crop is not None)
         self.unmask.setEnabled(bool(settings.masks))
-        self.form.setRowVisible(self._removal, bool(settings.crop or settings.masks))
+        is_cut = bool(settings.crop or settings.masks)
+        self.form.setRowVisible(self._removal, is_cut)
+        if is_cut and not self._was_cut:
+            self.set_folded(False)
+        self._was_cut = is_cut
 
     def _set_automatic(self, automatic: bool) -> None:
         self._editor.change_all("exclusion", auto_exclude=automatic)
@@ -50,10 +58,10 @@ class RegionSection(Section):
 
 
 class CleaningSection(Section):
-    """Denoising, flattening and downsampling."""
+    """Denoising, flattening, despeckling, rotation and downsampling."""
 
     def __init__(self, editor: ImageEditor) -> None:
-        super().__init__("Denoise, flatten, downsample", folded=True)
+        super().__init__("Clean up, rotate, downsample", folded=True)
         self._editor = editor
         self.denoise = SliderField(0, _STRONGEST_ON_SLIDER, decimals=1)
         self.automatic = QCheckBox("Only as much as it needs")
@@ -63,9 +71,20 @@ class CleaningSection(Section):
         self.downsample = QSpinBox(minimum=1, maximum=LARGEST_DOWNSAMPLE, prefix="by ")
         self.downsample.setSpecialValueText("Off")
         self.downsample.setKeyboardTracking(False)
+        self.despeckle = QSpinBox(maximum=LARGEST_SPECK, prefix="up to ", suffix=" px")
+        self.despeckle.setSpecialValueText("Off")
+        self.despeckle.setKeyboardTracking(False)
+        self.rotation = QDoubleSpinBox(decimals=1, minimum=-360, maximum=360, suffix="°")
+        self.rotation.setKeyboardTracking(False)
         self.add_row("Denoise", self.denoise, "The width of a Gaussian blur, in pixels.")
         self.add_row("", self.automatic)
         self.add_row("Flatten", self.flatten, "Even out vignetting and gradients of brightness.")
+        self.add_row("Despeckle", self.despeckle, "Patches this small join the phase around them.")
+        self.add_row(
+            "Rotate",
+            self.rotation,
+            "Turn the phases anticlockwise for measuring. The image is shown as it came.",
+        )
         self.add_row(
             "Downsample",
             self.downsample,
@@ -74,6 +93,8 @@ class CleaningSection(Section):
         self.denoise.settled.connect(self._set_denoise)
         self.automatic.clicked.connect(self._set_automatic)
         self.flatten.activated.connect(self._set_flatten)
+        self.despeckle.valueChanged.connect(self._set_despeckle)
+        self.rotation.valueChanged.connect(self._set_rotation)
         self.downsample.valueChanged.connect(self._set_downsample)
         editor.changed.connect(self._refresh)
 
@@ -88,8 +109,15 @@ class CleaningSection(Section):
         self.flatten.setEnabled(not (prepared and prepared.labels))
         outcome = " (applied)" if prepared and prepared.flattened else " (not needed)"
         self.flatten.setItemText(0, "Automatic" + (outcome if settings.flatten is None else ""))
-        with QSignalBlocker(self.downsample):
-            self.downsample.setValue(settings.downsample)
+        _show(self.downsample, settings.downsample)
+        _show(self.despeckle, settings.despeckle)
+        _show(self.rotation, settings.rotation)
+
+    def _set_despeckle(self, largest: int) -> None:
+        self._editor.change_all("despeckling", despeckle=largest)
+
+    def _set_rotation(self, degrees: float) -> None:
+        self._editor.change_all("rotation", rotation=degrees)
 
     def _set_denoise(self) -> None:
         self._editor.change_all("denoising", denoise=self.denoise.value())
@@ -102,3 +130,34 @@ class CleaningSection(Section):
 
     def _set_downsample(self, factor: int) -> None:
         self._editor.change_all("downsampling", downsample=factor)
+
+
+class ContrastSection(Section):
+    """Stretches the greys on screen alone. ``changed`` carries the Contrast."""
+
+    changed = Signal(object)
+
+    def __init__(self, editor: ImageEditor) -> None:
+        super().__init__("Contrast on screen", folded=True)
+        self.black = SliderField(0, 99, 0, decimals=0, suffix="%")
+        self.white = SliderField(1, 100, 100, decimals=0, suffix="%")
+        self.add_row("Black at", self.black, "Darker greys look black. Nothing measured changes.")
+        self.add_row("White at", self.white, "Brighter greys look white. Nothing measured changes.")
+        self.black.edited.connect(self._announce)
+        self.white.edited.connect(self._announce)
+        editor.document.replaced.connect(self._reset)
+
+    def _reset(self) -> None:
+        self.black.set_value(0)
+        self.white.set_value(100)
+        self._announce()
+
+    def _announce(self) -> None:
+        self.changed.emit(Contrast(self.black.value() / 100, self.white.value() / 100))
+
+
+def _show(field: QSpinBox | QDoubleSpinBox, value: Any) -> None:
+    # Setting the same value again would wipe out what is being typed.
+    if field.value() != value:
+        with QSignalBlocker(field):
+            field.setValue(value)

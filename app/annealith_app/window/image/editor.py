@@ -1,6 +1,6 @@
 """The section being looked at, its picture, and undoable changes to its segmentation."""
 
-from contextlib import suppress
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -8,34 +8,46 @@ from typing import Any
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
+from annealith.image.labelling import Labelling
 from annealith.image.micrograph import Micrograph
-from annealith.image.preparation import Prepared, prepare
-from annealith.image.preview import Preview, make_preview
-from annealith.image.settings import Phase, SegmentationSettings
+from annealith.image.preview import Preview
+from annealith.image.segmenter import Segmenter
+from annealith.image.settings import SegmentationSettings
+from annealith.project.project import Project
 from annealith.support.errors import InputError
 from annealith_app.window.common.worker import LatestWorker
 from annealith_app.window.document import Document
+from annealith_app.window.image.scene import Scene, SceneRequest, make_scene, scene_request
 
-AllSettings = tuple[SegmentationSettings, ...]
+_UNDONE_FIELDS = ("segmentation", "symmetry", "planes")
+
+
+def _differences(project: Project, other: Project) -> dict[str, Any]:
+    values = {name: getattr(project, name) for name in _UNDONE_FIELDS}
+    return {name: value for name, value in values.items() if value != getattr(other, name)}
 
 
 class _Change(QUndoCommand):
-    def __init__(self, document: Document, text: str, after: AllSettings) -> None:
+    def __init__(self, document: Document, text: str, before: Project, after: Project) -> None:
         super().__init__(text)
         self._document = document
-        self._before, self._after = document.project.segmentation, after
+        self._before, self._after = _differences(before, after), _differences(after, before)
 
     def redo(self) -> None:
-        self._document.edit(segmentation=self._after)
+        self._set(self._after)
 
     def undo(self) -> None:
-        self._document.edit(segmentation=self._before)
+        self._set(self._before)
+
+    def _set(self, fields: dict[str, Any]) -> None:
+        if any(getattr(self._document.project, name) != value for name, value in fields.items()):
+            self._document.edit(**fields)
 
 
 class ImageEditor(QObject):
     """What the widgets of the Image page share. They all redraw on ``changed``.
 
-    ``preview`` is made on a thread, so it may lag behind the settings; it is None at first.
+    ``scene`` is made on a thread, so it may lag behind the settings; it is None at first.
     """
 
     changed = Signal()
@@ -46,13 +58,14 @@ class ImageEditor(QObject):
         self.history = QUndoStack(self)
         self.index = 0
         self.plane = 0
-        self.preview: Preview | None = None
-        self._dragged_threshold: float | None = None
+        self.scene: Scene | None = None
+        self._dragged: dict[str, Any] = {}
         self._micrographs: tuple[Micrograph, ...] = ()
-        self._wanted: tuple[Micrograph, SegmentationSettings, int] | None = None
-        self._prepared_with: SegmentationSettings | None = None
+        self._wanted: SceneRequest | None = None
+        self._segmenter = document.segmenter
         self._worker = LatestWorker(self, show_superseded=True)
-        self._worker.succeeded.connect(self._previewed)
+        self._worker.succeeded.connect(self._show_scene)
+        self._worker.failed.connect(document.failed)
 
     @property
     def micrograph(self) -> Micrograph:
@@ -60,31 +73,43 @@ class ImageEditor(QObject):
 
     @property
     def settings(self) -> SegmentationSettings:
-        """The section's settings, with the threshold that is being dragged."""
+        """The section's settings, with what is being dragged."""
         settings = self.document.project.segmentation[self.index]
-        if self._dragged_threshold is None:
-            return settings
-        return replace(settings, threshold=self._dragged_threshold)
+        return replace(settings, **self._dragged) if self._dragged else settings
+
+    @property
+    def preview(self) -> Preview | None:
+        return self.scene.preview if self.scene else None
+
+    @property
+    def labelling(self) -> Labelling | None:
+        return self.scene.labelling if self.scene else None
+
+    @property
+    def is_learnt(self) -> bool:
+        """Whether the phases on show come from strokes."""
+        return self.labelling is not None and self.labelling.is_learnt
+
+    @property
+    def is_current(self) -> bool:
+        """Whether the scene has caught up with the settings."""
+        return self.scene is not None and self.scene.request == self._wanted
 
     def refresh(self) -> None:
         """Catch up with the project."""
-        micrographs = self.document.project.micrographs
-        if micrographs != self._micrographs:
-            self._micrographs = micrographs
-            self.history.clear()
-            self.index, self.preview, self._wanted = 0, None, None
-            self.plane = len(micrographs[0].pixels) // 2 if micrographs else 0
-        if not micrographs:
+        project = self.document.project
+        if project.micrographs != self._micrographs:
+            self._begin(project)
+        if not project.micrographs:
             return
         pixels = self.micrograph.pixels
         self.plane = min(self.plane, len(pixels) - 1) if pixels.ndim == 3 else 0
-        wanted = (self.micrograph, _before_threshold(self.settings), self.plane)
+        settings = list(project.segmentation)
+        settings[self.index] = self.settings
+        wanted = scene_request(project.micrographs, settings, self.index, self.plane)
         if wanted != self._wanted:
             self._wanted = wanted
-            known = None
-            if self.preview and (self.preview.micrograph, self._prepared_with) == wanted[:2]:
-                known = self.preview.prepared
-            self._worker.request(partial(_preview, *wanted, known))
+            self._worker.request(partial(make_scene, wanted, self._segmenter, self.scene))
         self.changed.emit()
 
     def show_section(self, index: int) -> None:
@@ -97,61 +122,44 @@ class ImageEditor(QObject):
 
     def change(self, text: str, **changes: Any) -> None:
         """Change this section alone. ``text`` names the step for Undo."""
-        self._push(text, self.index, changes)
+        self.apply(text, lambda project: project.with_segmentation(self.index, **changes))
 
     def change_all(self, text: str, **changes: Any) -> None:
         """Change what all sections of a material have in common."""
-        self._push(text, None, changes)
+        self.apply(text, lambda project: project.with_segmentation(**changes))
 
-    def drag_threshold(self, value: float) -> None:
-        """Show a threshold without measuring anything yet."""
-        self._dragged_threshold = value
-        self.changed.emit()
+    def drag(self, **changes: Any) -> None:
+        """Show a change to this section without measuring anything yet."""
+        self._dragged = changes
+        self.refresh()
 
-    def set_threshold(self, value: float | None) -> None:
-        self._dragged_threshold = None
-        self.change("threshold", threshold=value)
-
-    def pick_value(self, value: float) -> None:
-        """Make the phase with this grey value the phase of interest."""
-        if self.preview is None:
-            return
-        is_bright = value > self.preview.threshold(self.settings)
-        label = value if value in self.preview.labels[1:-1] else None
-        changes = {"phase": Phase.BRIGHT if is_bright else Phase.DARK, "label": label}
-        if len(self.preview.labels) > 2:
-            changes["threshold"] = None  # it would merge labels
-        self.change_all("phase", **changes)
-
-    def _push(self, text: str, index: int | None, changes: dict[str, Any]) -> None:
-        project = self.document.project
+    def apply(self, text: str, edit: Callable[[Project], Project]) -> None:
+        """Make one step for Undo of what ``edit`` does to the segmentation and the directions."""
+        self._dragged = {}
+        before = after = self.document.project
         try:
-            after = project.with_segmentation(index, **changes).segmentation
+            after = edit(before)
         except InputError as error:
             self.document.failed.emit(str(error))
-            after = project.segmentation
-        if after == project.segmentation:
-            self.changed.emit()
+        if _differences(after, before):
+            self.history.push(_Change(self.document, text, before, after))
         else:
-            self.history.push(_Change(self.document, text, after))
+            self.refresh()
 
-    def _previewed(self, made: tuple[Preview, SegmentationSettings]) -> None:
-        if made[0].micrograph in self.document.project.micrographs[self.index : self.index + 1]:
-            self.preview, self._prepared_with = made
+    def _begin(self, project: Project) -> None:
+        self._micrographs = project.micrographs
+        self.history.clear()
+        self.index, self.scene, self._wanted, self._dragged = 0, None, None, {}
+        self.plane = len(project.micrographs[0].pixels) // 2 if project.micrographs else 0
+        # The analysis holds its segmenter for a whole stack, which one plane should not wait for.
+        self._segmenter = Segmenter() if project.has_stack else self.document.segmenter
+        chosen = self.document.adaptation
+        if chosen and chosen.notes and not _differences(chosen.project, project):
+            text = "automatic settings"
+            self.history.push(_Change(self.document, text, chosen.before, chosen.project))
+
+    def _show_scene(self, scene: Scene) -> None:
+        if scene.preview.micrograph in self.document.project.micrographs[self.index :][:1]:
+            self.scene = scene
+            self.document.phase_is_open &= not self.is_learnt  # strokes are an answer too
             self.changed.emit()
-
-
-def _before_threshold(settings: SegmentationSettings) -> SegmentationSettings:
-    """The settings without those that leave the preview's pictures as they are."""
-    return replace(
-        settings, phase=Phase.BRIGHT, threshold=None, label=None, downsample=1, pixel_size_um=None
-    )
-
-
-def _preview(
-    micrograph: Micrograph, settings: SegmentationSettings, plane: int, prepared: Prepared | None
-) -> tuple[Preview, SegmentationSettings]:
-    # The document reports settings that cannot work; the image must stay in sight to mend them.
-    with suppress(InputError):
-        prepared = prepared or prepare(micrograph, settings)
-    return make_preview(micrograph, prepared, plane), settings

@@ -1,36 +1,75 @@
 """What was measured on the images, what was done to them, and what to beware of."""
 
+import re
+from collections.abc import Iterable
 from functools import partial
 
-from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QFrame, QScrollArea, QVBoxLayout, QWidget
+from PySide6.QtCore import QSize, Qt, Signal
+from PySide6.QtWidgets import QFrame, QScrollArea, QSizePolicy, QVBoxLayout, QWidget
 
 from annealith.project.analysis import Analysis
+from annealith.structure.microstructure import MOST_PHASES
 from annealith.structure.planes import AXIS_NAMES, Symmetry
 from annealith.support.arrays import shape_text
 from annealith.validation.advice import Advice, Concern
 from annealith_app.window.common.plots import LineStyle, Plot
 from annealith_app.window.common.widgets import Label, Level, Notice, Role, button, plain_tooltip
+from annealith_app.window.image import picking
 from annealith_app.window.image.editor import ImageEditor
 
-_WIDTH = 300
+_WIDTHS = (190, 300)
+_NUMBERS = {3: "three", 4: "four", 5: "five"}
+_FLAG = re.compile(r" \(--[^)]*\)")
 _REMEDIES = {
     Concern.NOT_HOMOGENEOUS: "Crop the image",
     Concern.TOO_SMALL: "Add sections…",
-    Concern.ANISOTROPIC: "State the symmetry",
+    Concern.ANISOTROPIC: "Layers or fibres?",
     Concern.BOX_TOO_SMALL: "Downsample",
 }
 
 
-class Findings(QWidget):
-    """``remedy_requested`` carries the Concern whose button was pressed."""
+def _plain(sentences: Iterable[str]) -> list[str]:
+    """The library's sentences without their hints for the command line."""
+    return [_FLAG.sub("", sentence) for sentence in sentences]
+
+
+class Offer(QWidget):
+    """A notice, and a button that acts on it."""
+
+    def __init__(self, action: str = "", level: Level = Level.WARNING) -> None:
+        super().__init__()
+        self._level = level
+        self.notice, self.button = Notice(), button(action)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 4)
+        layout.setSpacing(4)
+        layout.addWidget(self.notice)
+        layout.addWidget(self.button)
+        self.button.setVisible(bool(action))
+        self.hide()
+
+    def text(self) -> str:
+        return self.notice.text()
+
+    def show_text(self, text: str | Iterable[str]) -> None:
+        self.notice.show_text(text, self._level)
+        self.setVisible(bool(self.text()))
+
+
+class Findings(QScrollArea):
+    """Doubts come first. ``remedy_requested`` carries the Concern whose button was pressed."""
 
     remedy_requested = Signal(object)
 
     def __init__(self, editor: ImageEditor) -> None:
-        super().__init__()
+        super().__init__(widgetResizable=True)
         self._editor = editor
-        self._shown: tuple[object, int] | None = None
+        self._shown: tuple[object, int, bool] | None = None
+        self._phases_found = 2
+        self.doubts = Offer("Paint the phases")
+        self.phases = Offer("Keep them apart")
+        self.adapted = Offer("Undo this", Level.INFO)
+        self.bar = Offer("Enter its length", Level.INFO)
         self.fraction = Label("", Role.FIGURE)
         self.fraction.setToolTip(
             plain_tooltip(
@@ -42,22 +81,28 @@ class Findings(QWidget):
         self.plot = Plot("Distance r", "S₂(r)")
         self.plot.setFixedHeight(185)
         self.verdict, self.notes = Notice(), Notice()
-        self.warnings = {concern: Notice() for concern in Concern}
-        self.remedies = {concern: button(text) for concern, text in _REMEDIES.items()}
+        self.warnings = {concern: Offer(_REMEDIES.get(concern, "")) for concern in Concern}
+        self.remedies = {concern: self.warnings[concern].button for concern in _REMEDIES}
         for concern, remedy in self.remedies.items():
             remedy.clicked.connect(partial(self._request, concern))
+        self.phases.button.clicked.connect(self._keep_phases)
+        self.adapted.button.clicked.connect(self._undo_adaptation)
         self._lay_out()
+        for notice in self.findChildren(Notice):
+            # In a narrow column the text is taller than a notice allows itself.
+            notice.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Preferred)
         editor.changed.connect(self.refresh)
 
     def refresh(self) -> None:
         document = self._editor.document
-        analysis = document.analysis
-        shown = (analysis or document.problem, self._editor.index)
+        analysis, chosen = document.analysis, document.adaptation
+        self.adapted.show_text(chosen.notes if chosen and chosen.holds_in(document.project) else "")
+        shown = (analysis or document.problem, self._editor.index, document.phase_is_open)
         if shown == self._shown:
             return
         self._shown = shown
         is_current = analysis is not None and analysis.advice is not None
-        for widget in (self.fraction, *self.remedies.values()):
+        for widget in (self.fraction, self.phases.button, *self.remedies.values()):
             widget.setEnabled(is_current)
         if analysis is not None and analysis.advice is not None:
             self._show(analysis, analysis.advice)
@@ -66,34 +111,42 @@ class Findings(QWidget):
         elif document.problem or document.last_analysis is None:
             self._clear("Nothing could be measured." if document.problem else "Measuring…")
 
+    def sizeHint(self) -> QSize:
+        return QSize(_WIDTHS[1], 0)
+
     def _lay_out(self) -> None:
-        self.setFixedWidth(_WIDTH)
-        messages = QWidget()
-        stack = QVBoxLayout(messages)
+        self.setMinimumWidth(_WIDTHS[0])
+        self.setMaximumWidth(_WIDTHS[1])
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        body = QWidget()
+        stack = QVBoxLayout(body)
         stack.setContentsMargins(0, 0, 0, 0)
         stack.setSpacing(6)
-        stack.addWidget(self.verdict)
-        for concern, notice in self.warnings.items():
-            stack.addWidget(notice)
-            if concern in self.remedies:
-                stack.addWidget(self.remedies[concern])
-        stack.addWidget(self.notes)
-        stack.addStretch()
-        scroller = QScrollArea(widgetResizable=True)
-        scroller.setFrameShape(QFrame.Shape.NoFrame)
-        scroller.setWidget(messages)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(4)
-        for widget in (
+        parts: tuple[QWidget, ...] = (
+            self.doubts,
+            self.phases,
             Label("Volume fraction", Role.HEADING),
             self.fraction,
             self.extent,
+            self.verdict,
+            self.adapted,
+            self.bar,
+            *self.warnings.values(),
+            self.notes,
             self.plot,
-        ):
-            layout.addWidget(widget)
-        layout.addSpacing(4)
-        layout.addWidget(scroller, 1)
+        )
+        for widget in parts:
+            stack.addWidget(widget)
+        stack.addStretch()
+        self.setWidget(body)
+
+    def _keep_phases(self) -> None:
+        picking.set_phase_count(self._editor, min(self._phases_found, MOST_PHASES))
+
+    def _undo_adaptation(self) -> None:
+        if (chosen := self._editor.document.adaptation) is not None:
+            self._editor.apply("automatic settings", chosen.taken_back)
 
     def _request(self, concern: Concern) -> None:
         self.remedy_requested.emit(concern)
@@ -103,6 +156,8 @@ class Findings(QWidget):
         self.extent.setText(reason)
         self.plot.remove_all()
         self._show_warnings({})
+        for offer in (self.doubts, self.phases, self.bar):
+            offer.show_text("")
         self.verdict.clear()
         self.notes.clear()
 
@@ -115,24 +170,49 @@ class Findings(QWidget):
         extent = f"From {shape_text(section.phase.shape)} pixels."
         if len(sections) > 1:
             extent = f"From {len(sections)} sections; this one has {section.volume_fraction:.1%}."
+        if section.labels is not None:
+            of_interest = [section.labels.flat[section.phase.argmax()]] * bool(
+                section.volume_fraction
+            )
+            extent = " ".join([*(f"{section.phase_names[n]}." for n in of_interest), extent])
         self.extent.setText(extent)
+        if self._editor.document.phase_is_open:
+            self.fraction.setText("–")
+            self.extent.setText("Choose the pore space first.")
         self._plot(analysis)
         pairs = zip(advice.concerns, advice.warnings, strict=True)
         warnings = {concern: text for concern, text in pairs if text in analysis.warnings}
-        if analysis.project.symmetry != Symmetry.ISOTROPIC:
-            warnings.pop(Concern.ANISOTROPIC, None)
         self._show_warnings(warnings)
-        self.remedies[Concern.BOX_TOO_SMALL].setText(f"Downsample by {advice.suggested_downsample}")
-        self.verdict.show_text(
-            "" if warnings else "The image is homogeneous, and large enough.", Level.GOOD
+        smaller = self.remedies[Concern.BOX_TOO_SMALL]
+        smaller.setText(f"Downsample by {advice.suggested_downsample}")
+        smaller.setVisible(advice.suggested_downsample > section.downsample)
+        is_sound = not (warnings or analysis.doubts)
+        self.verdict.show_text("The image is even, and large enough." * is_sound, Level.GOOD)
+        self.doubts.show_text(_plain(analysis.doubts))
+        self._offer_phases(analysis)
+        needs_scale = section.scale_bar is not None and section.pixel_size_um is None
+        self.bar.show_text("A scale bar was found, which can set the pixel size." * needs_scale)
+        self.notes.show_text(_plain(section.notes))
+
+    def _offer_phases(self, analysis: Analysis) -> None:
+        found = self._phases_found = max(each.phases_found for each in analysis.segmentations)
+        kept = len(analysis.segmentations[0].phase_names)
+        # Whoever has set the number, or painted, has seen what there is.
+        is_settled = any(each.phases or each.strokes for each in analysis.project.segmentation)
+        if found <= kept or is_settled:
+            self.phases.show_text("")
+            return
+        self.phases.show_text(
+            f"This image shows {_NUMBERS.get(found, found)} phases. At present they are joined "
+            "into two: the orange one, and the rest."
         )
-        self.notes.show_text(section.notes)
+        self.phases.button.setText(
+            f"Keep all {_NUMBERS[found]} apart" if found in _NUMBERS else "Keep five apart"
+        )
 
     def _show_warnings(self, warnings: dict[Concern, str]) -> None:
-        for concern, notice in self.warnings.items():
-            notice.show_text(warnings.get(concern, ""), Level.WARNING)
-        for concern, remedy in self.remedies.items():
-            remedy.setVisible(concern in warnings)
+        for concern, offer in self.warnings.items():
+            offer.show_text(warnings.get(concern, ""))
 
     def _plot(self, analysis: Analysis) -> None:
         self.plot.remove_all()

@@ -1,89 +1,138 @@
-"""Which phase is reconstructed, and where the threshold lies."""
+"""Which phase is reconstructed, and which greys belong to it."""
 
 import math
 
 from PySide6.QtCore import QSignalBlocker
-from PySide6.QtWidgets import QButtonGroup, QCheckBox, QComboBox, QDoubleSpinBox
+from PySide6.QtWidgets import QCheckBox, QDoubleSpinBox
 
 from annealith.image.preview import Preview
-from annealith.image.settings import Phase
 from annealith_app.window.common.widgets import Label, Role, Section, button, plain_tooltip, row
+from annealith_app.window.image import picking
 from annealith_app.window.image.editor import ImageEditor
 from annealith_app.window.image.histogram import Histogram
+from annealith_app.window.image.phase_list import PhaseList
+from annealith_app.window.image.question import PhaseChoices
+from annealith_app.window.image.sections import narrow_box
+
+_PICTURE_HEIGHT = 54
+_COUNTS = {None: "This one and the rest"} | {n: f"{n}, each with a name" for n in range(2, 6)}
 
 
 class PhaseSection(Section):
-    """Bright or dark with a threshold, or one label of an image that is already segmented."""
+    """The phase of interest, by a picture of each choice, or a list of several phases."""
 
     def __init__(self, editor: ImageEditor) -> None:
-        super().__init__("Phase of interest")
+        super().__init__("Pore space, or the phase you study")
         self._editor = editor
-        self.dark = button("Dark", "Reconstruct the dark phase, such as the pores of a rock.")
-        self.bright = button("Bright", "Reconstruct the bright phase.")
-        self._sides = QButtonGroup(self)
-        for side in (self.dark, self.bright):
-            side.setCheckable(True)
-            self._sides.addButton(side)
-        self.labels = QComboBox()
-        self.labels.setToolTip(plain_tooltip("The label to reconstruct; the rest form one phase."))
-        self.histogram = Histogram(editor)
-        self.threshold = QDoubleSpinBox()
-        self.threshold.setKeyboardTracking(False)
-        self.threshold.setToolTip(plain_tooltip("Pixels above this grey value are bright."))
-        self.automatic = QCheckBox("Automatic")
-        self.automatic.setToolTip(plain_tooltip("Halfway between the greys of the two phases."))
-        self._side_row = row(self.dark, self.bright)
-        self._threshold_row = row(Label("Threshold", wrap=False), self.threshold, self.automatic)
-        self._segmented = Label("Already segmented, so it needs no threshold.", Role.MUTED)
-        for widget in (
-            self._side_row,
-            self.labels,
-            self.histogram,
-            self._threshold_row,
-            self._segmented,
-        ):
+        self.choices = PhaseChoices(editor, _PICTURE_HEIGHT)
+        self.dark, self.bright = self.choices.dark, self.choices.bright
+        self.list = PhaseList(editor)
+        self.method = Label("", Role.MUTED)
+        self.unpaint = button("Remove all strokes", "Go back to telling the phases by their grey.")
+        self.count = narrow_box()
+        self.count.addItems(list(_COUNTS.values()))
+        for widget in (self.choices, self.list, self.method, self.unpaint):
             self.add(widget)
-        self._sides.buttonClicked.connect(self._choose_side)
-        self.labels.activated.connect(self._choose_label)
-        self.threshold.valueChanged.connect(editor.set_threshold)
-        self.automatic.clicked.connect(self._set_automatic)
+        self.add_row("Phases", self.count, "How many phases the volume keeps apart.")
+        self.count.activated.connect(self._set_count)
+        self.unpaint.clicked.connect(self._unpaint)
         editor.changed.connect(self._refresh)
 
     def _refresh(self) -> None:
-        preview, settings = self._editor.preview, self._editor.settings
-        labels = preview.labels if preview else ()
-        (self.bright if settings.phase == Phase.BRIGHT else self.dark).setChecked(True)
+        editor, show = self._editor, self.form.setRowVisible
+        settings, labelling = editor.settings, editor.labelling
+        count = settings.phases and (labelling.count if labelling else settings.phases)
+        self.count.setCurrentIndex(list(_COUNTS).index(count) if count in _COUNTS else -1)
+        if editor.is_learnt:
+            method = "Learnt from your strokes."
+        elif settings.colour and not settings.phases:
+            method = "Picked by its colour. Click the image to pick another."
+        else:
+            method = ""
+        self.method.setText(method)
+        show(self.method, bool(method))
+        show(self.choices, not (settings.phases or editor.is_learnt))
+        show(self.list, bool(settings.phases))
+        show(self.unpaint, any(each.strokes for each in editor.document.project.segmentation))
+
+    def _set_count(self, index: int) -> None:
+        picking.set_phase_count(self._editor, list(_COUNTS)[index])
+
+    def _unpaint(self) -> None:
+        self._editor.change_all("strokes", strokes=(), merged=(), label=None)
+
+
+def _grey_field(tooltip: str) -> QDoubleSpinBox:
+    field = QDoubleSpinBox()
+    field.setKeyboardTracking(False)
+    field.setMinimumWidth(60)
+    field.setToolTip(plain_tooltip(tooltip))
+    return field
+
+
+class GreySection(Section):
+    """The histogram, with a threshold or a band. It hides where neither has any effect."""
+
+    def __init__(self, editor: ImageEditor) -> None:
+        super().__init__("Where the phases part")
+        self._editor = editor
+        self.histogram = Histogram(editor)
+        self.threshold = _grey_field("Pixels above this value are bright, or of the picked colour.")
+        self.automatic = QCheckBox("Automatic")
+        self.automatic.setToolTip(plain_tooltip("Halfway between the greys of the two phases."))
+        self.banded = QCheckBox("The phase lies between two greys")
+        self.low, self.high = _grey_field("Its darkest grey."), _grey_field("Its brightest grey.")
+        self._threshold_row = row(Label("Threshold", wrap=False), self.threshold, self.automatic)
+        self._band_row = row(
+            Label("From", wrap=False), self.low, Label("to", wrap=False), self.high
+        )
+        for widget in (self.histogram, self._threshold_row, self._band_row, self.banded):
+            self.add(widget)
+        self.threshold.valueChanged.connect(self._set_threshold)
+        self.automatic.clicked.connect(self._set_automatic)
+        self.banded.clicked.connect(self._set_banded)
+        self.low.valueChanged.connect(self._set_band)
+        self.high.valueChanged.connect(self._set_band)
+        editor.changed.connect(self._refresh)
+
+    def _refresh(self) -> None:
+        editor, show = self._editor, self.form.setRowVisible
+        preview, settings = editor.preview, editor.settings
+        self.setVisible(preview is None or bool(self.histogram.cuts()))
+        self.setEnabled(preview is not None)
         self.automatic.setChecked(settings.threshold is None)
-        self.form.setRowVisible(self._side_row, len(labels) <= 2)
-        self.form.setRowVisible(self.labels, len(labels) > 2)
-        self.form.setRowVisible(self._threshold_row, not labels)
-        self.form.setRowVisible(self._segmented, bool(labels))
-        self._threshold_row.setEnabled(preview is not None)
+        self.banded.setChecked(settings.band is not None)
+        show(self._threshold_row, not (settings.phases or settings.band))
+        show(self._band_row, bool(settings.band) and not settings.phases)
+        show(self.banded, not (settings.phases or settings.colour))
         if preview is not None:
-            self._show_labels(preview) if labels else self._show_threshold(preview)
+            _show_grey(self.threshold, preview.threshold(settings), preview)
+            for field, value in zip((self.low, self.high), settings.band or (), strict=False):
+                _show_grey(field, value, preview)
 
-    def _show_labels(self, preview: Preview) -> None:
-        chosen = preview.values[preview.chosen(self._editor.settings)]
-        self.labels.clear()
-        for label in preview.labels:
-            self.labels.addItem(f"Label {label:g}", label)
-        self.labels.setCurrentIndex(preview.labels.index(chosen[0]) if len(chosen) else -1)
-
-    def _show_threshold(self, preview: Preview) -> None:
-        low, high = preview.values[[0, -1]]
-        span, value = high - low, preview.threshold(self._editor.settings)
-        with QSignalBlocker(self.threshold):
-            self.threshold.setDecimals(max(1, 3 - math.floor(math.log10(span))))
-            self.threshold.setRange(min(low, value), max(high, value))
-            self.threshold.setSingleStep(10 ** round(math.log10(span / 200)))
-            self.threshold.setValue(value)
-
-    def _choose_side(self) -> None:
-        phase = Phase.BRIGHT if self.bright.isChecked() else Phase.DARK
-        self._editor.change_all("phase", phase=phase, label=None)
-
-    def _choose_label(self) -> None:
-        self._editor.pick_value(self.labels.currentData())
+    def _set_threshold(self, value: float | None) -> None:
+        self._editor.change("threshold", threshold=value)
 
     def _set_automatic(self, automatic: bool) -> None:
-        self._editor.set_threshold(None if automatic else self.threshold.value())
+        self._set_threshold(None if automatic else self.threshold.value())
+
+    def _set_banded(self, banded: bool) -> None:
+        band = None
+        if banded and (preview := self._editor.preview) is not None:
+            cuts = preview.prepared.cuts if preview.prepared else ()
+            thirds = preview.values[[len(preview.values) // 3, 2 * len(preview.values) // 3]]
+            band = cuts[:2] if len(cuts) > 1 else tuple(thirds.tolist())
+        picking.choose(self._editor, {"band": band, "label": None})
+
+    def _set_band(self) -> None:
+        self._editor.change("band", band=tuple(sorted((self.low.value(), self.high.value()))))
+
+
+def _show_grey(field: QDoubleSpinBox, value: float, preview: Preview) -> None:
+    low, high = preview.values[[0, -1]]
+    span = high - low
+    with QSignalBlocker(field):
+        field.setDecimals(max(1, 3 - math.floor(math.log10(span))))
+        field.setRange(min(low - span, value), max(high + span, value))
+        field.setSingleStep(10 ** round(math.log10(span / 200)))
+        field.setValue(value)

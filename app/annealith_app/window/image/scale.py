@@ -1,13 +1,11 @@
 """The pixel size: typed, or taken from a line drawn along a scale bar."""
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QComboBox, QHBoxLayout, QLineEdit, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QWidget
 
-from annealith_app.window.common.units import positive_number
+from annealith_app.window.common.units import not_a_pixel_size, typed_length
 from annealith_app.window.common.widgets import Label, Role, Section, button, plain_tooltip, row
 from annealith_app.window.image.editor import ImageEditor
-
-_UNITS = {"nm": 1e-3, "µm": 1.0, "mm": 1e3}
 
 
 class ScalePrompt(QWidget):
@@ -19,16 +17,14 @@ class ScalePrompt(QWidget):
         super().__init__()
         self._pixels = 1.0
         self._question = Label(wrap=False)
-        self.length = QLineEdit(placeholderText="length")
-        self.length.setFixedWidth(80)
-        self.unit = QComboBox()
-        self.unit.addItems(list(_UNITS))
-        self.unit.setCurrentText("µm")
+        self.length = QLineEdit(placeholderText="such as 50 µm")
+        self.length.setAccessibleName("Length of the scale bar")
+        self.length.setFixedWidth(110)
         self.apply = button("Set scale", "Work out the pixel size from this line.", primary=True)
         self.apply.setEnabled(False)
         layout = QHBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
-        for widget in (self._question, self.length, self.unit, self.apply):
+        for widget in (self._question, self.length, self.apply):
             layout.addWidget(widget)
         layout.addStretch()
         self.length.textChanged.connect(self._check)
@@ -37,17 +33,17 @@ class ScalePrompt(QWidget):
 
     def ask(self, pixels: float) -> None:
         self._pixels = pixels
-        self._question.setText(f"This line of {pixels:.1f} pixels is")
+        self._question.setText(f"These {pixels:.1f} pixels are")
         self.setVisible(pixels > 0)
         self.length.selectAll()
         self.length.setFocus()
 
     def _check(self, text: str) -> None:
-        self.apply.setEnabled(positive_number(text) is not None)
+        self.apply.setEnabled(typed_length(text) is not None)
 
     def _finish(self) -> None:
-        if length := positive_number(self.length.text()):
-            size = length * _UNITS[self.unit.currentText()] / self._pixels
+        if length := typed_length(self.length.text()):
+            size = length / self._pixels
             self.measured.emit(float(f"{size:.5g}"))
 
 
@@ -61,7 +57,7 @@ class ScaleSection(Section):
         self.size_field.setAccessibleName("um per pixel")
         self.size_field.setToolTip(
             plain_tooltip(
-                "The width of one pixel of the file. Empty it to take what the file says."
+                "The width of one pixel, as in 0.5 or 500 nm. Empty it to take what the file says."
             )
         )
         self.measure = button("Measure…", "Draw along the scale bar in the image.")
@@ -97,11 +93,9 @@ class ScaleSection(Section):
             return
         self.size_field.setModified(False)
         text = self.size_field.text().strip()
-        size = positive_number(text)
+        size = typed_length(text)
         if text and size is None:
-            self._editor.document.failed.emit(
-                f"The pixel size must be a number above 0, not {text}."
-            )
+            self._editor.document.failed.emit(not_a_pixel_size(text))
             self._refresh()
         else:
             self._editor.change_all("pixel size", pixel_size_um=size)

@@ -114,7 +114,7 @@ class Runner(QObject):
         return self._planned - len(self._waiting), self._planned
 
     def start(self) -> None:
-        if self.busy:
+        if self.busy or not self._work.require_phase():
             return
         if self._work.project.draws_seed:
             self._work.edit_settings(seed=draw_seed())

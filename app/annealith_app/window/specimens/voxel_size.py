@@ -2,15 +2,16 @@
 
 from PySide6.QtCore import QSignalBlocker, QTimer
 from PySide6.QtGui import QFocusEvent
-from PySide6.QtWidgets import QAbstractSpinBox, QDoubleSpinBox
+from PySide6.QtWidgets import QAbstractSpinBox
 
+from annealith_app.window.common.length_box import LengthBox
 from annealith_app.window.document import Document
 
 LABEL = "Voxel size, µm"
 TOOLTIP = "After any downsampling. It holds for this volume's views, tables and files alike."
 
 
-class VoxelSizeField(QDoubleSpinBox):
+class VoxelSizeField(LengthBox):
     """Typing another size rescales the specimen, and 0 clears it."""
 
     def __init__(self, document: Document) -> None:

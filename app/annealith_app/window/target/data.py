@@ -4,7 +4,7 @@ from PySide6.QtWidgets import QCheckBox, QLineEdit, QVBoxLayout, QWidget
 
 from annealith.project.project import Source
 from annealith.structure.planes import Symmetry
-from annealith_app.window.common.units import positive_number
+from annealith_app.window.common.units import not_a_pixel_size, typed_length
 from annealith_app.window.common.widgets import Label, Notice, plain_tooltip, row
 from annealith_app.window.document import Document
 
@@ -18,7 +18,7 @@ class DataSection(QWidget):
         self.pixel_size = QLineEdit(placeholderText="unknown")
         self.pixel_size.setAccessibleName("um per pixel")
         self.pixel_size.setToolTip(
-            plain_tooltip("The width of one pixel. Plots, sizes and exports then carry units.")
+            plain_tooltip("The width of one pixel, as in 0.5 or 500 nm. Results then carry units.")
         )
         self._scale = row(Label("µm per pixel", wrap=False), self.pixel_size)
         self.directions = QCheckBox("Match each direction on its own")
@@ -59,9 +59,9 @@ class DataSection(QWidget):
             return
         self.pixel_size.setModified(False)
         text = self.pixel_size.text().strip()
-        size = positive_number(text)
+        size = typed_length(text)
         if text and size is None:
-            self._document.failed.emit(f"The pixel size must be a number above 0, not {text}.")
+            self._document.failed.emit(not_a_pixel_size(text))
             self.refresh()
         else:
             self._document.edit(pixel_size_um=size)
