@@ -251,3 +251,8 @@ def test_samples_are_labelled_and_segment_by_default(name, word):
     assert "generated" in micrograph.name
     assert word in " ".join(found.notes)
     assert 0.15 < found.volume_fraction < 0.5
+
+
+def test_an_image_with_fewer_pixels_than_the_lighting_has_terms_is_split():
+    pixels = np.random.default_rng(0).integers(255, size=(3, 3))
+    assert 0 < split(pixels).volume_fraction < 1

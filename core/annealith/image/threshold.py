@@ -29,7 +29,7 @@ def find_threshold(values: Array) -> float:
 def find_valleys(ordered: FloatArray) -> list[float]:
     """The clear minima of the smoothed histogram, rising."""
     low, lower, upper, high = ordered[np.rint(_RANGE_QUANTILES * (len(ordered) - 1)).astype(int)]
-    if low == high:
+    if high - low <= 1e-12 * max(abs(low), abs(high)):  # no more than rounding
         return []
     counts, edges = np.histogram(ordered, _BINS, (low, high))
     # Stretched or quantised images have comb-like histograms, whose gaps are no valleys.
