@@ -17,6 +17,7 @@ TESTS = [
     "tests/image",  # every reader, and scikit-learn
     "tests/target/tabular",
     "tests/project/test_recovery.py",  # autosave
+    "tests/window/test_safety.py",
     "tests/batch",  # Dask
 ]
 
