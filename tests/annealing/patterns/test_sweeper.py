@@ -28,7 +28,7 @@ def rolled_histogram(labels, stencil, plane):
 def goal_like(labels, phases):
     terms = itertools.product(stencils_for(phases), range(3))
     shares = {term: rolled_histogram(labels, *term) / labels.size for term in terms}
-    return PatternGoal(phases, {k: CodeHistogram(v, labels.size) for k, v in shares.items()}, False)
+    return PatternGoal(phases, {k: CodeHistogram(v, labels.size) for k, v in shares.items()})
 
 
 def swept(labels, goal, *, sweeps=2, temperature=0.1, seed=0, wanted=None, **rules):

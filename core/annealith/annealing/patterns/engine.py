@@ -9,7 +9,7 @@ from annealith.annealing.patterns.bit_planes import bit_planes_bytes
 from annealith.annealing.patterns.histograms import PatternEvidence
 from annealith.annealing.patterns.s2_constraint import S2Constraint, s2_constraint_bytes
 from annealith.annealing.patterns.stencils import as_box
-from annealith.annealing.patterns.sweeper import Pull, Sweeper
+from annealith.annealing.patterns.sweeper import Pull, Sweeper, never_cut
 from annealith.annealing.progress import Engine, Frame, StopReason
 from annealith.support.arrays import Array, LabelArray, Shape
 from annealith.support.jobs import Job, Progress
@@ -22,7 +22,7 @@ _PATTERN_GAIN = 0.002  # a round that takes less off the misfit is the last
 # By dimensions. An outline has fewer ways round an obstacle than a surface, and needs more heat.
 _TEMPERATURES = {2: (0.4, 0.02), 3: (0.1, 0.02)}  # at first, and after the fewest rounds
 _SWEEPS_A_ROUND = {2: (16, 100), 3: (3, 12)}  # in a large box and in a small one
-_SITES_A_ROUND = 3 << 20  # times sweeps, which a box may always spend
+_SITES_A_ROUND = 2 << 20  # times sweeps, which a box may always spend
 
 # The most that a typical move gains from S2. More lets a target that no volume has spoil the
 # patterns; less leaves a start's long-range error.
@@ -85,8 +85,7 @@ class _PatternAnnealer:
         self._shown: Array = labels.view(bool) if len(wanted) == 2 else labels
         self._labels, self._fractions = labels.copy(), wanted / labels.size
         self._hot, self._cold = _TEMPERATURES[labels.ndim]
-        # In a plane, one phase cannot join up without cutting another.
-        joined = set(range(len(wanted))) - set(apart) if labels.ndim == 3 else set()
+        joined = never_cut(len(wanted), labels.ndim) - set(apart)
         goal = evidence.goal()
         self._sweeper = Sweeper(self._labels, goal, wanted, rng, joined=joined, apart=apart)
         self._s2 = S2Constraint(evidence.targets, labels.shape, tilted=goal.tilted)

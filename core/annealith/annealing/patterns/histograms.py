@@ -20,7 +20,7 @@ from annealith.annealing.patterns.stencils import (
 from annealith.structure.microstructure import Microstructure
 from annealith.structure.planes import Plane, are_perpendicular
 from annealith.structure.slicing import slice_normals, slices_of
-from annealith.support.arrays import FloatArray, IntArray, LabelArray, Shape
+from annealith.support.arrays import Array, FloatArray, IntArray, LabelArray, Shape
 from annealith.support.threads import parallel_map, spans
 
 _BANDS = 8  # parts of the evidence, whose spread gives its sampling noise
@@ -28,6 +28,7 @@ _MOST_SITES = 1 << 21  # counted across one axis of a stack
 _MOST_SLICES = 48
 _FEWEST_PATTERNS = 64  # at a stride of 1; coarser windows overlap more, and need more
 _SIGNIFICANT = 2.0  # times its sampling noise, below which a difference between planes is dropped
+_TILTED = 0.06
 _CERTAIN = 0.95  # of a difference, above which it is kept whole
 
 AxisPair = tuple[int, int]
@@ -44,12 +45,21 @@ class CodeHistogram(NamedTuple):
 class PatternGoal:
     """A histogram for each stencil and each plane that the evidence speaks of.
 
-    Planes are numbered as ``PLANES``. ``tilted`` says that some differ from their mirror images.
+    Planes are numbered as ``PLANES``.
     """
 
     phases: int
     histograms: Mapping[tuple[Stencil, int], CodeHistogram]
-    tilted: bool
+
+    @property
+    def tilted(self) -> bool:
+        """Whether interfaces cross one diagonal of some plane much more often than the other."""
+        for (stencil, _), (shares, _) in self.histograms.items():
+            falling = shares @ (stencil.patterns[:, 0, 0] != stencil.patterns[:, 1, 1])
+            rising = shares @ (stencil.patterns[:, 1, 0] != stencil.patterns[:, 0, 1])
+            if abs(falling - rising) > _TILTED * (falling + rising):
+                return True
+        return False
 
     def terms(self, box: Shape) -> list[tuple[Stencil, int]]:
         """The stencils and planes for which a periodic 3D box has room."""
@@ -93,7 +103,6 @@ class PatternEvidence:
         stencils = stencils_for(self.targets.phases)
         counts = parallel_map(lambda stencil: self._count(stencil, pitch), stencils)
         histograms: dict[tuple[Stencil, int], CodeHistogram] = {}
-        tilted = False
         for stencil, by_plane in zip(stencils, counts, strict=True):
             fewest = _FEWEST_PATTERNS * stencil.stride * pitch
             if sum(bands.sum() for bands in by_plane.values()) < fewest:
@@ -102,10 +111,12 @@ class PatternEvidence:
             found = dict.fromkeys(self._planes, pooled)
             if self.targets.axis_lengths:
                 seen = {plane: bands for plane, bands in by_plane.items() if bands.sum() >= fewest}
+                if stencil.phase is None and seen:
+                    # Drawn to the planes' plain mean, an interface keeps its area in 3D.
+                    even = np.array([bands.sum(axis=0) / bands.sum() for bands in seen.values()])
+                    pooled = pooled._replace(shares=_pooled(stencil, even).shares)
                 own = {plane: _shrunk(stencil, bands, pooled) for plane, bands in seen.items()}
-                tilted |= any(tilt > 0.5 for _, tilt in own.values())
-                shares = {plane: histogram for plane, (histogram, _) in own.items()}
-                found = self._by_likeness(stencil, shares) or found
+                found = self._by_likeness(stencil, own) or found
             raked: dict[int, CodeHistogram] = {}
             for plane, (shares_of_codes, counted) in found.items():
                 if raked and not self.targets.axis_lengths:
@@ -115,7 +126,7 @@ class PatternEvidence:
                 fitted = rake(shares_of_codes, stencil, self.targets, axes, pitch)
                 raked[plane] = CodeHistogram(fitted, counted)
             histograms |= {(stencil, plane): each for plane, each in raked.items()}
-        return PatternGoal(self.targets.phases, histograms, tilted)
+        return PatternGoal(self.targets.phases, histograms)
 
     @property
     def _planes(self) -> tuple[int, ...]:
@@ -185,7 +196,7 @@ def _merged(bands: IntArray) -> IntArray:
     return np.add.reduceat(bands, [start for start, _ in spans(len(bands), _BANDS)])
 
 
-def _pooled(stencil: Stencil, bands: IntArray) -> CodeHistogram:
+def _pooled(stencil: Stencil, bands: Array) -> CodeHistogram:
     """All planes together, under the eight symmetries of the square."""
     counts = bands.sum(axis=0).astype(float)
     counted = counts.sum()
@@ -194,13 +205,10 @@ def _pooled(stencil: Stencil, bands: IntArray) -> CodeHistogram:
     return CodeHistogram(counts / counts.sum(), counted)
 
 
-def _shrunk(
-    stencil: Stencil, bands: IntArray, pooled: CodeHistogram
-) -> tuple[CodeHistogram, float]:
+def _shrunk(stencil: Stencil, bands: IntArray, pooled: CodeHistogram) -> CodeHistogram:
     """One plane's histogram, drawn to the pooled one as far as noise explains the difference.
 
     The part that a mirror keeps and the part that it reverses, the tilt, are judged apart.
-    Also returns how much of the tilt is kept.
     """
     sizes = bands.sum(axis=1)
     shares = bands[sizes > 0] / sizes[sizes > 0, None]
@@ -222,4 +230,4 @@ def _shrunk(
     found = pooled.shares + stretch * (weights @ upright - pooled.shares)
     found = np.maximum(found + tilt * (weights @ (shares - upright)), 0)
     counted = pooled.counted + stretch * (sizes.sum() - pooled.counted)
-    return CodeHistogram(found / found.sum(), counted), tilt
+    return CodeHistogram(found / found.sum(), counted)

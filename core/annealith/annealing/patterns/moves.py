@@ -65,13 +65,12 @@ class Ledger(NamedTuple):
     """What one slab changes as it is swept.
 
     ``surplus`` is the sites too many of each label, ``travel[0]`` the distance still to go along
-    the field, ``tally`` the moves tried and made, and ``random[0]`` the generator's state.
+    the field, and ``random[0]`` the generator's state.
     """
 
     gradients: Array
     surplus: Array
     travel: Array
-    tally: Array
     random: Array
 
 
@@ -154,7 +153,6 @@ def sweep(
                                 words, lines, gradients, windows, active, U(level), U(side),
                                 coded[side], coded[side] * per_phase, bases, z, y, column,
                             )  # fmt: skip
-                    ledger.tally[0] += 1
                     if cost > budget:
                         continue
 
@@ -171,7 +169,6 @@ def sweep(
                     ):
                         continue
 
-                    ledger.tally[1] += 1
                     labels[z, y, x] = new
                     surplus[old] -= 1
                     surplus[new] += 1

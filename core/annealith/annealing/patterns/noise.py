@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from annealith.annealing.patterns.histograms import PatternEvidence
-from annealith.annealing.patterns.sweeper import Sweeper
+from annealith.annealing.patterns.sweeper import Sweeper, never_cut
 from annealith.support.arrays import IntArray, LabelArray, Shape
 from annealith.support.jobs import Job, Progress
 
@@ -13,9 +13,11 @@ STAGE = "Growing patterns from noise"
 
 _SITES_A_LENGTH = 1.0  # at the coarsest pitch, in a correlation length
 _SMALLEST_SIDE = 16
-_FIRST_LEVEL = (200, 0.5)  # sweeps, and the temperature at which they begin
-_LATER_LEVELS = (60, 0.3)
-_LAST_TEMPERATURE = 0.02
+# Sweeps at a pitch of 1, 2, and 4 or more. Each halving costs eight times as much a sweep.
+_FIRST_SWEEPS = (12, 40, 120)
+_LATER_SWEEPS = (0, 16, 60)
+_PLANAR_FACTOR = 5  # a plane is cheap, and its outlines move slowly
+_FIRST_HEAT, _LATER_HEAT, _COLD = 0.5, 0.3, 0.02
 
 
 def patterns_from_noise(
@@ -26,23 +28,27 @@ def patterns_from_noise(
     ``anneal_patterns`` then does the finest scale, as for any other start.
     """
     yield Progress(STAGE)
-    labels, pitch = None, _coarsest_pitch(evidence, shape)
+    labels, pitch, phases = None, _coarsest_pitch(evidence, shape), evidence.targets.phases
     while True:
-        box = tuple(max(round(side / pitch), min(side, 2)) for side in shape)
+        box = tuple(max(round(side / pitch), 2) for side in shape)
         wanted = evidence.targets.site_counts(math.prod(box))
-        sweeps, heat = _FIRST_LEVEL if labels is None else _LATER_LEVELS
+        first = labels is None
         labels = _noise(box, wanted, rng) if labels is None else _resized(labels, box)
         sweeper = Sweeper(labels, evidence.goal(pitch), wanted, rng)
-        if pitch == 1 and (sweeps, heat) == _LATER_LEVELS:
-            break
-        for temperature in np.geomspace(heat, _LAST_TEMPERATURE, sweeps).tolist():
+        sweeps = (_FIRST_SWEEPS if first else _LATER_SWEEPS)[min(pitch // 2, 2)]
+        sweeps *= _PLANAR_FACTOR if len(shape) == 2 else 1
+        heat = _FIRST_HEAT if first else _LATER_HEAT
+        for index, temperature in enumerate(np.geomspace(heat, _COLD, sweeps).tolist()):
+            # Sections hardly see a throat, so patterns alone close too many. Once the noise has
+            # coarsened into shapes, their connections are kept.
+            if not first or 2 * index >= sweeps:
+                sweeper.joined = never_cut(phases, len(shape))
             for _ in sweeper.sweep(temperature):
                 yield Progress(STAGE)
         if pitch == 1:
-            break
+            sweeper.balance(_COLD)
+            return labels
         pitch //= 2
-    sweeper.balance(_LAST_TEMPERATURE)
-    return labels
 
 
 def _coarsest_pitch(evidence: PatternEvidence, shape: Shape) -> int:

@@ -10,6 +10,7 @@ import numpy as np
 from annealith.annealing.patterns.s2_targets import S2Targets
 from annealith.annealing.patterns.stencils import Stencil
 from annealith.support.arrays import FloatArray
+from annealith.target.target import Target
 
 _STEPS = 30
 _SOFTNESS = 1e-4  # of a feature's variance: keeps the weights finite if a mean cannot be had
@@ -24,8 +25,10 @@ def rake(
     ``axes`` are the targets' axes down and across the pattern; a site is ``pitch`` pixels wide.
     Diagonals stay free, since a target knows nothing of a tilt.
     """
+    if stencil.phase is None:
+        return _with_fractions(shares, stencil, targets)
     seen = np.flatnonzero(shares)
-    features = _features(stencil, targets, axes, pitch)[seen]
+    features = _features(stencil, targets.by_labels[stencil.phase,], axes, pitch)[seen]
     prior = shares[seen]
     ridge = _SOFTNESS * (prior @ features**2) + 1e-12
     multipliers, weights = np.zeros(features.shape[1]), prior
@@ -44,30 +47,29 @@ def rake(
     return raked
 
 
-def _features(
-    stencil: Stencil, targets: S2Targets, axes: tuple[int, int], pitch: int
-) -> FloatArray:
-    """By (code, feature): what the code adds to each quantity, less the wanted mean."""
-    features = []
-    for labels, target in targets.by_labels.items():
-        if stencil.phase is None:
-            inside = np.isin(stencil.patterns, labels)
-        elif labels == (stencil.phase,):
-            inside = stencil.patterns == 1
-        else:
-            continue
-        fraction = target.volume_fraction
-        # Sites that a half turn exchanges share a feature.
-        sites = (inside.astype(float) + inside[:, ::-1, ::-1]).reshape(len(inside), -1) / 2
-        features += list(sites.T[: (stencil.side**2 + 1) // 2] - fraction)
-        for axis, lines in zip(axes, (inside, inside.transpose(0, 2, 1)), strict=True):
-            for lag in range(1, stencil.side):
-                distance = lag * stencil.stride * pitch
-                if distance <= (target.reach or distance):
-                    differing = (lines[:, lag:] != lines[:, :-lag]).mean(axis=(1, 2))
-                    along = target.f if target.axes is None else target.axes[axis]
-                    unlike = (
-                        2 * fraction * (1 - fraction) * (1 - along(np.array([float(distance)])))
-                    )
-                    features.append(differing - unlike)
+def _with_fractions(shares: FloatArray, stencil: Stencil, targets: S2Targets) -> FloatArray:
+    """Junctions are mended in their uniform patterns alone, which keeps every contact as measured.
+
+    A rare contact is a small difference between the S2 of whole phases, whose noise would swamp it.
+    """
+    mended = shares.copy()
+    for label in range(stencil.phases):
+        inside = (stencil.patterns == label).mean(axis=(1, 2))
+        mended[inside == 1] += targets.by_labels[label,].volume_fraction - shares @ inside
+    mended = np.maximum(mended, 0)
+    return mended / mended.sum()
+
+
+def _features(stencil: Stencil, target: Target, axes: tuple[int, int], pitch: int) -> FloatArray:
+    """By (code, feature): what a window adds to each quantity, less the wanted mean."""
+    inside, fraction = stencil.patterns, target.volume_fraction
+    sites = (inside + inside[:, ::-1, ::-1]).reshape(len(inside), -1) / 2
+    features = list(sites.T[:5] - fraction)  # sites that a half turn exchanges share one
+    for axis, lines in zip(axes, (inside, inside.transpose(0, 2, 1)), strict=True):
+        along = target.f if target.axes is None else target.axes[axis]
+        for lag in (1, 2):
+            distance = lag * stencil.stride * pitch
+            if distance <= (target.reach or distance):
+                unlike = 2 * fraction * (1 - fraction) * (1 - along(np.array([float(distance)])))
+                features.append((lines[:, lag:] != lines[:, :-lag]).mean(axis=(1, 2)) - unlike)
     return np.transpose(features)

@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from annealith.support.arrays import Array, BoolArray, IntArray, LabelArray, Shape
+from annealith.support.arrays import Array, IntArray, LabelArray, Shape
 from annealith.support.compiled import kernel
 from annealith.support.threads import parallel_map
 
@@ -63,9 +63,14 @@ class Stencil:
         return self._encode(self.patterns[:, ::-1, ::-1])
 
     @cached_property
-    def mixed(self) -> BoolArray:
-        """Which patterns hold an interface."""
-        return np.ptp(self.patterns, axis=(1, 2)) > 0
+    def contents(self) -> IntArray:
+        """For each pattern, a bit for every digit that it holds."""
+        return np.bitwise_or.reduce(1 << self.patterns.reshape(self.codes, -1), axis=1)
+
+    @cached_property
+    def variety(self) -> IntArray:
+        """How many different digits each pattern holds."""
+        return sum(self.contents >> digit & 1 for digit in range(self.base))  # type: ignore[return-value]
 
     def fits(self, box: Shape, plane: tuple[int, int]) -> bool:
         """Whether a periodic box is wide enough that a pattern does not meet itself."""

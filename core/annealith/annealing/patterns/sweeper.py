@@ -22,14 +22,23 @@ from annealith.support.arrays import FloatArray, IntArray, LabelArray
 from annealith.support.threads import parallel_map, spans
 
 _WEIGHTS = dict(zip(STRIDES, (2.0, 1.0, 1.0, 1.0), strict=True))
-_JUNCTION_WEIGHT = 6.0
+_JUNCTION_WEIGHT = 12.0  # these hold the area between each pair of phases
+_TRIPLE_WEIGHT = 30.0  # and these the triple line, whose patterns are few
+_TRIM_GAIN = 0.3  # the share of an error in those totals that one sweep adds to their trim
+_MOST_TRIM = 0.2
 _UNSEEN = 0.5  # of one pattern in the images: errors smaller than this count for less
 _RAREST = 4.0  # patterns in a slab, likewise
 _MOST_SLABS = 16
 _SMALLEST_SLAB = 1 << 16  # sites; in fewer, a slab holds too few of the rare patterns
 _SITES_AT_ONCE = 1 << 22  # between two yields
 _SLACK = (30.0, 0.2)  # a pull is at its limit this far from its end, plus this share of its length
+_SPRING = 0.1  # the force that holds a fraction, when a slab is some 1/30 of its root size off
 _BALANCING_SWEEPS = 12
+
+
+def never_cut(phases: int, dimensions: int) -> set[int]:
+    """The labels whose connections can be kept. In a plane, to join one phase is to cut another."""
+    return set(range(phases)) if dimensions == 3 else set()
 
 
 class Pull(NamedTuple):
@@ -62,7 +71,7 @@ class Sweeper:
         joined: Collection[int] = (),
         apart: Collection[int] = (),
     ) -> None:
-        self._joined, self._apart = (sum(1 << n for n in set(each)) for each in (joined, apart))
+        self.joined, self.apart = joined, apart
         self._labels = transform.as_3d(labels)
         self._phases, self._rng, self._wanted = goal.phases, rng, wanted
         box = self._labels.shape
@@ -78,12 +87,15 @@ class Sweeper:
             self._goal[part] = shares * labels.size
             self._floor[part] = max(_UNSEEN * labels.size / counted, _RAREST * self._slabs)
             if stencil.phase is None:
-                self._weights[part] = _JUNCTION_WEIGHT
+                self._weights[part] = np.where(
+                    stencil.variety > 2, _TRIPLE_WEIGHT, _JUNCTION_WEIGHT
+                )
                 self._active |= 1 << TERMS + plane
             else:
                 self._weights[part] = _WEIGHTS[stencil.stride] / min(goal.phases - 1, 2)
                 self._active |= 1 << 3 * STRIDES.index(stencil.stride) + plane
-        self.tried = self.made = 0
+        self._trim = np.zeros(size)
+        self._past_surplus = np.zeros(goal.phases, np.int64)
         self.travelled = 0.0
         self._recount()
 
@@ -101,7 +113,8 @@ class Sweeper:
         found = {}
         for stencil, plane in self._terms:
             part = self._part(stencil, plane)
-            counts, goal = self._counts[part][stencil.mixed], self._goal[part][stencil.mixed]
+            mixed = stencil.variety > 1
+            counts, goal = self._counts[part][mixed], self._goal[part][mixed]
             found[stencil, plane] = np.abs(counts - goal).sum() / max((counts + goal).sum(), 1)
         return found
 
@@ -116,7 +129,7 @@ class Sweeper:
         depth, height, _ = self._labels.shape
         slabs, rng = self._slabs, self._rng
         rules = self._rules(temperature, slabs, pull, toll)
-        surplus = self._surplus // slabs
+        surplus = (self._surplus + self._past_surplus) // slabs
         ledgers = [self._ledger(rules, slabs, surplus, distance / slabs) for _ in range(slabs)]
         first = ledgers[0].gradients.astype(np.int64)
         turn = rng.integers(depth)
@@ -138,6 +151,9 @@ class Sweeper:
         for ledger in ledgers:
             self._book(ledger, rules, first, surplus)
         self.travelled = distance - sum(ledger.travel[0] for ledger in ledgers)
+        self._trim_junctions()
+        # A spring gives way to a steady force. Adding up what it gave leaves little to balance.
+        self._past_surplus += self._surplus // 2
 
     def balance(self, temperature: float) -> None:
         """Make the number of sites of each label exact, by the cheapest moves that will do it."""
@@ -154,8 +170,24 @@ class Sweeper:
                 if ledger.surplus.any():
                     self._visit(rules, ledger, planes, np.arange(height))
             self._book(ledger, rules, first, surplus)
+            if rules.temperature > UNIT:  # forced this hard, a gradient may have overflowed
+                self._recount()
         if self._surplus.any():
             self._relabel_at_random()
+
+    def _trim_junctions(self) -> None:
+        """Raise the goal of each interface and triple line that is short, and lower the others.
+
+        Any histogram is left a little off its goal by the heat and by the other terms. Adding up
+        the error removes that from these totals, which are what a user measures.
+        """
+        for stencil, plane in self._terms:
+            if stencil.phase is None:
+                part, kinds = self._part(stencil, plane), stencil.contents
+                have, want = (np.bincount(kinds, x[part]) for x in (self._counts, self._goal))
+                short = ((want - have) / (want + 1))[kinds] * (stencil.variety > 1)
+                trim = self._trim[part] + _TRIM_GAIN * short.clip(-_MOST_TRIM, _MOST_TRIM)
+                self._trim[part] = trim.clip(-_MOST_TRIM, _MOST_TRIM)
 
     def _visit(self, rules: Rules, ledger: Ledger, planes: IntArray, rows: IntArray) -> None:
         junctions = np.zeros((3, 4, 2), np.uint64) if self._phases > 2 else None
@@ -206,9 +238,9 @@ class Sweeper:
             active=self._active,
             temperature=heat,
             toll=UNIT * toll,
-            spring=heat / (2 + loose),
-            joined=self._joined,
-            apart=self._apart,
+            spring=UNIT * _SPRING / (2 + loose),
+            joined=sum(1 << label for label in set(self.joined)),
+            apart=sum(1 << label for label in set(self.apart)),
             fields=fields.reshape(len(fields), *self._labels.shape),
             field_spring=UNIT * limit / (_SLACK[0] + _SLACK[1] * abs(distance) / slabs),
             field_limit=UNIT * limit,
@@ -216,12 +248,11 @@ class Sweeper:
         )
 
     def _ledger(self, rules: Rules, slabs: int, surplus: IntArray, distance: float) -> Ledger:
-        gradients = rules.curvatures * (self._counts - self._goal) / slabs
+        gradients = rules.curvatures * (self._counts - self._goal * (1 + self._trim)) / slabs
         return Ledger(
             gradients=gradients.astype(np.int32),
             surplus=surplus.copy(),
             travel=np.array([distance]),
-            tally=np.zeros(2, np.int64),
             random=self._rng.integers(2**64, size=1, dtype=np.uint64),
         )
 
@@ -229,5 +260,3 @@ class Sweeper:
         """Add what a slab has changed since it had these ``gradients`` and this ``surplus``."""
         self._counts += (ledger.gradients - gradients) // rules.curvatures
         self._surplus += ledger.surplus - surplus
-        self.tried += int(ledger.tally[0])
-        self.made += int(ledger.tally[1])
