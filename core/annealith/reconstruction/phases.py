@@ -9,7 +9,6 @@ import numpy as np
 
 from annealith.annealing.patterns.engine import anneal_patterns
 from annealith.annealing.patterns.histograms import PatternEvidence
-from annealith.annealing.patterns.s2_targets import S2Targets
 from annealith.annealing.progress import Engine, Frame
 from annealith.annealing.settings import Method, Settings
 from annealith.descriptors.cross_correlation import label_pairs, label_sets, pairs_from_sets
@@ -70,7 +69,7 @@ def anneal_phases(
 ) -> Engine:
     """Anneal on every S_ij, and on the patterns of ``sections`` if the settings allow."""
     shown = sections if settings.patterns else ()
-    evidence = PatternEvidence(shown, S2Targets(target.parts), labels.ndim)
+    evidence = PatternEvidence(shown, target, labels.ndim)
     engine = anneal_patterns(
         labels, evidence, rng, apart=apart, threshold=settings.threshold, thorough=thorough
     )

@@ -359,9 +359,8 @@ def _fast_engine(
     if matches_patterns(target, settings, sections):
         from annealith.annealing.patterns.engine import anneal_patterns
         from annealith.annealing.patterns.histograms import PatternEvidence
-        from annealith.annealing.patterns.s2_targets import S2Targets
 
-        evidence = PatternEvidence(sections, S2Targets.of_two_phases(target), volume.ndim)
+        evidence = PatternEvidence(sections, target, volume.ndim)
         if evidence.suits(volume.shape):
             labels, threshold = volume.view(np.uint8), settings.threshold
             engine = anneal_patterns(

@@ -83,7 +83,6 @@ def _from_noise(
 ) -> Job[BoolArray]:
     from annealith.annealing.patterns.histograms import PatternEvidence
     from annealith.annealing.patterns.noise import patterns_from_noise
-    from annealith.annealing.patterns.s2_targets import S2Targets
 
-    evidence = PatternEvidence(sections, S2Targets.of_two_phases(target), len(shape))
+    evidence = PatternEvidence(sections, target, len(shape))
     return (yield from patterns_from_noise(evidence, shape, rng)).view(bool)

@@ -1,9 +1,10 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy import ndimage
 
 from annealith.annealing.patterns.histograms import PatternEvidence
-from annealith.annealing.patterns.s2_targets import S2Targets
 from annealith.descriptors.cross_correlation import label_sets
 from annealith.descriptors.two_point import measure_s2_curves
 from annealith.structure.microstructure import Microstructure
@@ -37,6 +38,7 @@ def evidence_of():
             curves = measure_s2_curves(section.where(members), masks=mask)
             along = axes and [curves.axes[axis] for axis in axes]
             targets[members] = measured_target(curves.radial, axes=along, reach=16)
-        return PatternEvidence([section], S2Targets(targets), dimensions)
+        target = replace(targets[1,], parts=targets if len(targets) > 1 else {})
+        return PatternEvidence([section], target, dimensions)
 
     return make

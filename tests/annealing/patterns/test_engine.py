@@ -126,7 +126,7 @@ def test_more_phases_get_their_interfaces_triple_line_and_cross_correlations(
     evidence = evidence_of(image, 3)
     labels = finish(patterns_from_noise(evidence, (48, 48, 48), rng))
     finish(anneal_patterns(labels, evidence, rng))
-    assert np.array_equal(np.bincount(labels.ravel()), evidence.targets.site_counts(labels.size))
+    assert np.array_equal(np.bincount(labels.ravel()), evidence.target.site_counts(labels.size))
     (areas, triple), (found, found_triple) = contacts(image, phases), contacts(labels, phases)
     assert found == pytest.approx(areas, rel=0.04)
     assert found_triple == pytest.approx(triple, rel=0.05)

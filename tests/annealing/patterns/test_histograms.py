@@ -8,7 +8,6 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy import ndimage
 
 from annealith.annealing.patterns.histograms import PatternEvidence
-from annealith.annealing.patterns.s2_targets import S2Targets
 from annealith.annealing.patterns.stencils import UNOBSERVED, Stencil, count_in_image
 from annealith.structure.microstructure import Microstructure
 
@@ -96,8 +95,8 @@ def test_a_stack_gives_each_plane_its_own_histogram(blobs, evidence_of):
 @pytest.mark.parametrize("fraction", [0.1, 0.6])
 def test_histograms_take_the_fraction_and_s2_that_are_asked_for(blobs, evidence_of, fraction):
     labels = blobs((128, 128))
-    target = replace(evidence_of(labels, 2).targets.by_labels[1,], volume_fraction=fraction)
-    goal = PatternEvidence([Microstructure(labels)], S2Targets.of_two_phases(target), 2).goal()
+    target = replace(evidence_of(labels, 2).target, volume_fraction=fraction)
+    goal = PatternEvidence([Microstructure(labels)], target, 2).goal()
     for (stencil, _), (shares, _) in goal.histograms.items():
         assert shares @ stencil.patterns[:, 1, 1] == pytest.approx(fraction, rel=0.01)
         both = stencil.patterns[:, :, :-1] & stencil.patterns[:, :, 1:]

@@ -49,15 +49,17 @@ def test_histograms_and_fractions_stay_exact_in_any_box(blobs, shape, phases, se
     sweeper = swept(labels, goal, seed=seed, joined=[0], apart=[1])
     assert np.array_equal(np.bincount(labels.ravel(), minlength=phases), wanted)
     for term in goal.terms(as_box(shape)):
-        assert np.array_equal(sweeper.histogram(*term), rolled_histogram(labels, *term))
+        assert np.array_equal(sweeper.energy.histogram(*term), rolled_histogram(labels, *term))
 
 
 @pytest.mark.parametrize("phases", [2, 3])
 def test_sweeps_bring_the_histograms_to_their_goal(blobs, phases):
     model, labels = blobs((40, 40, 40), 2.0, phases), blobs((40, 40, 40), 1.2, phases, seed=1)
     goal, wanted = goal_like(model, phases), np.bincount(model.ravel())
-    before = swept(labels.copy(), goal, sweeps=0, wanted=wanted).misfit
-    assert swept(labels, goal, sweeps=30, temperature=0.03, wanted=wanted).misfit < before / 4
+    before = swept(labels.copy(), goal, sweeps=0, wanted=wanted).energy.misfit
+    assert (
+        swept(labels, goal, sweeps=30, temperature=0.03, wanted=wanted).energy.misfit < before / 4
+    )
 
 
 @pytest.mark.parametrize("phases", [2, 3])

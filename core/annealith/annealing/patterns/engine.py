@@ -81,14 +81,14 @@ class _PatternAnnealer:
         rng: np.random.Generator,
         apart: Collection[int],
     ) -> None:
-        wanted = evidence.targets.site_counts(labels.size)
+        wanted = evidence.target.site_counts(labels.size)
         self._shown: Array = labels.view(bool) if len(wanted) == 2 else labels
         self._labels, self._fractions = labels.copy(), wanted / labels.size
         self._hot, self._cold = _TEMPERATURES[labels.ndim]
         joined = never_cut(len(wanted), labels.ndim) - set(apart)
         goal = evidence.goal()
         self._sweeper = Sweeper(self._labels, goal, wanted, rng, joined=joined, apart=apart)
-        self._s2 = S2Constraint(evidence.targets, labels.shape, tilted=goal.tilted)
+        self._s2 = S2Constraint(evidence.target, labels.shape, tilted=goal.tilted)
         self.enough = self._s2.goals.shape[1] * float(np.sum((_CLOSE * self._s2.variances) ** 2))
 
     def recount(self) -> float:
@@ -117,12 +117,12 @@ class _PatternAnnealer:
         sweeps = int(np.clip(_SITES_A_ROUND // size, *_SWEEPS_A_ROUND[dimensions]))
         cooling = iter(np.geomspace(self._hot, self._cold, _FEWEST_ROUNDS * sweeps).tolist())
         for number in range(1, _MOST_ROUNDS + 1):
-            misfit = self._sweeper.misfit
+            misfit = self._sweeper.energy.misfit
             temperatures = [next(cooling, self._cold) for _ in range(sweeps)]
             yield from self._round(STAGE, temperatures, _PULL, 0.0)
             self.recount()
             yield self.frame(STAGE, 1 - (1 - 1 / _FEWEST_ROUNDS) ** number)
-            if number >= _FEWEST_ROUNDS and self._sweeper.misfit > misfit - _PATTERN_GAIN:
+            if number >= _FEWEST_ROUNDS and self._sweeper.energy.misfit > misfit - _PATTERN_GAIN:
                 return
 
     def close(self, wanted: float, *, briefly: bool) -> Job[float]:

@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 
 from annealith.annealing.patterns.raking import rake
-from annealith.annealing.patterns.s2_targets import S2Targets
 from annealith.annealing.patterns.stencils import (
     PLANES,
     UNOBSERVED,
@@ -22,14 +21,15 @@ from annealith.structure.planes import Plane, are_perpendicular
 from annealith.structure.slicing import slice_normals, slices_of
 from annealith.support.arrays import Array, FloatArray, IntArray, LabelArray, Shape
 from annealith.support.threads import parallel_map, spans
+from annealith.target.target import Target
 
 _BANDS = 8  # parts of the evidence, whose spread gives its sampling noise
 _MOST_SITES = 1 << 21  # counted across one axis of a stack
 _MOST_SLICES = 48
 _FEWEST_PATTERNS = 64  # at a stride of 1; coarser windows overlap more, and need more
 _SIGNIFICANT = 2.0  # times its sampling noise, below which a difference between planes is dropped
-_TILTED = 0.06
 _CERTAIN = 0.95  # of a difference, above which it is kept whole
+_TILTED = 0.06  # of their sum, the difference between the diagonals that counts as a tilt
 
 AxisPair = tuple[int, int]
 
@@ -76,12 +76,10 @@ class _View(NamedTuple):
 class PatternEvidence:
     """Sections or stacks, laid in the planes of a 2D or 3D box."""
 
-    def __init__(
-        self, sections: Sequence[Microstructure], targets: S2Targets, dimensions: int
-    ) -> None:
-        self.targets = targets
+    def __init__(self, sections: Sequence[Microstructure], target: Target, dimensions: int) -> None:
+        self.target = target
         self._dimensions = dimensions
-        self._views = list(_views(sections, dimensions, pooled=not targets.axis_lengths))
+        self._views = list(_views(sections, dimensions, pooled=target.axes is None))
         self._goals: dict[int, PatternGoal] = {}
 
     @property
@@ -100,33 +98,39 @@ class PatternEvidence:
         return bool(self.goal().terms(as_box(shape)))
 
     def _measure(self, pitch: int) -> PatternGoal:
-        stencils = stencils_for(self.targets.phases)
+        stencils = stencils_for(self.target.phases)
         counts = parallel_map(lambda stencil: self._count(stencil, pitch), stencils)
-        histograms: dict[tuple[Stencil, int], CodeHistogram] = {}
-        for stencil, by_plane in zip(stencils, counts, strict=True):
-            fewest = _FEWEST_PATTERNS * stencil.stride * pitch
-            if sum(bands.sum() for bands in by_plane.values()) < fewest:
-                continue
-            pooled = _pooled(stencil, np.concatenate(list(by_plane.values())))
-            found = dict.fromkeys(self._planes, pooled)
-            if self.targets.axis_lengths:
-                seen = {plane: bands for plane, bands in by_plane.items() if bands.sum() >= fewest}
-                if stencil.phase is None and seen:
-                    # Drawn to the planes' plain mean, an interface keeps its area in 3D.
-                    even = np.array([bands.sum(axis=0) / bands.sum() for bands in seen.values()])
-                    pooled = pooled._replace(shares=_pooled(stencil, even).shares)
-                own = {plane: _shrunk(stencil, bands, pooled) for plane, bands in seen.items()}
-                found = self._by_likeness(stencil, own) or found
-            raked: dict[int, CodeHistogram] = {}
-            for plane, (shares_of_codes, counted) in found.items():
-                if raked and not self.targets.axis_lengths:
-                    raked[plane] = next(iter(raked.values()))
-                    continue
-                axes = PLANES[plane] if self._dimensions == 3 else (0, 1)
-                fitted = rake(shares_of_codes, stencil, self.targets, axes, pitch)
-                raked[plane] = CodeHistogram(fitted, counted)
-            histograms |= {(stencil, plane): each for plane, each in raked.items()}
-        return PatternGoal(self.targets.phases, histograms)
+        histograms = {
+            (stencil, plane): histogram
+            for stencil, by_plane in zip(stencils, counts, strict=True)
+            for plane, histogram in self._goals_of(stencil, by_plane, pitch).items()
+        }
+        return PatternGoal(self.target.phases, histograms)
+
+    def _goals_of(
+        self, stencil: Stencil, counts: Mapping[AxisPair | None, IntArray], pitch: int
+    ) -> dict[int, CodeHistogram]:
+        """One stencil's goal in each plane of the box for which there is enough evidence."""
+
+        def raked(histogram: CodeHistogram, plane: int) -> CodeHistogram:
+            axes = PLANES[plane] if self._dimensions == 3 else (0, 1)
+            shares = rake(histogram.shares, stencil, self.target, axes, pitch)
+            return histogram._replace(shares=shares)
+
+        fewest = _FEWEST_PATTERNS * stencil.stride * pitch
+        if sum(bands.sum() for bands in counts.values()) < fewest:
+            return {}
+        pooled = _pooled(stencil, np.concatenate(list(counts.values())))
+        if self.target.axes is None:
+            return dict.fromkeys(self._planes, raked(pooled, 0))
+        seen = {axes: bands for axes, bands in counts.items() if bands.sum() >= fewest}
+        if stencil.phase is None and seen:
+            # Drawn to the planes' plain mean, an interface keeps its area in 3D.
+            even = np.array([bands.sum(axis=0) / bands.sum() for bands in seen.values()])
+            pooled = pooled._replace(shares=_pooled(stencil, even).shares)
+        own = {axes: _shrunk(stencil, bands, pooled) for axes, bands in seen.items()}
+        found = self._by_likeness(stencil, own) or dict.fromkeys(self._planes, pooled)
+        return {plane: raked(histogram, plane) for plane, histogram in found.items()}
 
     @property
     def _planes(self) -> tuple[int, ...]:
@@ -155,7 +159,7 @@ class PatternEvidence:
         found = {plane: seen[PLANES[plane]] for plane in self._planes if PLANES[plane] in seen}
         if self._dimensions == 2:
             return found
-        lengths = self.targets.axis_lengths
+        lengths = self.target.axis_lengths
         for plane, (down, across) in enumerate(PLANES):
             for axes, histogram in seen.items():
                 known = None if axes is None else (lengths[axes[0]], lengths[axes[1]])

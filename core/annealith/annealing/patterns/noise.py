@@ -6,13 +6,14 @@ import numpy as np
 
 from annealith.annealing.patterns.histograms import PatternEvidence
 from annealith.annealing.patterns.sweeper import Sweeper, never_cut
+from annealith.descriptors.correlation import Correlation
 from annealith.support.arrays import IntArray, LabelArray, Shape
 from annealith.support.jobs import Job, Progress
+from annealith.target.target import Target
 
 STAGE = "Growing patterns from noise"
 
-_SITES_A_LENGTH = 1.0  # at the coarsest pitch, in a correlation length
-_SMALLEST_SIDE = 16
+_SMALLEST_SIDE = 16  # of the coarsest box
 # Sweeps at a pitch of 1, 2, and 4 or more. Each halving costs eight times as much a sweep.
 _FIRST_SWEEPS = (12, 40, 120)
 _LATER_SWEEPS = (0, 16, 60)
@@ -28,10 +29,10 @@ def patterns_from_noise(
     ``anneal_patterns`` then does the finest scale, as for any other start.
     """
     yield Progress(STAGE)
-    labels, pitch, phases = None, _coarsest_pitch(evidence, shape), evidence.targets.phases
+    labels, pitch, phases = None, _coarsest_pitch(evidence, shape), evidence.target.phases
     while True:
         box = tuple(max(round(side / pitch), 2) for side in shape)
-        wanted = evidence.targets.site_counts(math.prod(box))
+        wanted = evidence.target.site_counts(math.prod(box))
         first = labels is None
         labels = _noise(box, wanted, rng) if labels is None else _resized(labels, box)
         sweeper = Sweeper(labels, evidence.goal(pitch), wanted, rng)
@@ -54,11 +55,18 @@ def patterns_from_noise(
 def _coarsest_pitch(evidence: PatternEvidence, shape: Shape) -> int:
     """A power of two at which the features are about a site wide, and the box still has room."""
     widest = min(
-        evidence.targets.correlation_length / _SITES_A_LENGTH,
+        _correlation_length(evidence.target),
         sorted(shape)[-2] / _SMALLEST_SIDE,
         evidence.widest_pitch,
     )
     return 2 ** int(math.log2(max(widest, 1)))
+
+
+def _correlation_length(target: Target) -> float:
+    """The longest of any phase, over all directions."""
+    r = np.concatenate([[0], np.geomspace(0.1, 1e4, 400)])
+    phases = (target.parts.get((label,), target) for label in range(target.phases))
+    return max(Correlation(r, phase.s2(r)).correlation_length for phase in phases)
 
 
 def _noise(box: Shape, wanted: IntArray, rng: np.random.Generator) -> LabelArray:

@@ -7,7 +7,6 @@ entropy, with given means of some features is ``shares * exp(features @ multipli
 
 import numpy as np
 
-from annealith.annealing.patterns.s2_targets import S2Targets
 from annealith.annealing.patterns.stencils import Stencil
 from annealith.support.arrays import FloatArray
 from annealith.target.target import Target
@@ -18,17 +17,17 @@ _LARGEST_STEP = 1.0  # in the logarithm of any weight
 
 
 def rake(
-    shares: FloatArray, stencil: Stencil, targets: S2Targets, axes: tuple[int, int], pitch: int
+    shares: FloatArray, stencil: Stencil, target: Target, axes: tuple[int, int], pitch: int
 ) -> FloatArray:
-    """``shares`` with the targets' fractions, and their S2 along the rows and the columns.
+    """``shares`` with the target's fractions, and their S2 along the rows and the columns.
 
-    ``axes`` are the targets' axes down and across the pattern; a site is ``pitch`` pixels wide.
+    ``axes`` are the target's axes down and across the pattern; a site is ``pitch`` pixels wide.
     Diagonals stay free, since a target knows nothing of a tilt.
     """
     if stencil.phase is None:
-        return _with_fractions(shares, stencil, targets)
+        return _with_fractions(shares, stencil, target)
     seen = np.flatnonzero(shares)
-    features = _features(stencil, targets.by_labels[stencil.phase,], axes, pitch)[seen]
+    features = _features(stencil, target.parts.get((stencil.phase,), target), axes, pitch)[seen]
     prior = shares[seen]
     ridge = _SOFTNESS * (prior @ features**2) + 1e-12
     multipliers, weights = np.zeros(features.shape[1]), prior
@@ -47,7 +46,7 @@ def rake(
     return raked
 
 
-def _with_fractions(shares: FloatArray, stencil: Stencil, targets: S2Targets) -> FloatArray:
+def _with_fractions(shares: FloatArray, stencil: Stencil, target: Target) -> FloatArray:
     """Junctions are mended in their uniform patterns alone, which keeps every contact as measured.
 
     A rare contact is a small difference between the S2 of whole phases, whose noise would swamp it.
@@ -55,7 +54,7 @@ def _with_fractions(shares: FloatArray, stencil: Stencil, targets: S2Targets) ->
     mended = shares.copy()
     for label in range(stencil.phases):
         inside = (stencil.patterns == label).mean(axis=(1, 2))
-        mended[inside == 1] += targets.by_labels[label,].volume_fraction - shares @ inside
+        mended[inside == 1] += target.fractions[label] - shares @ inside
     mended = np.maximum(mended, 0)
     return mended / mended.sum()
 

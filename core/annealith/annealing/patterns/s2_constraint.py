@@ -12,9 +12,10 @@ import numpy as np
 
 from annealith.annealing.fast.bins import FastBins
 from annealith.annealing.fast.response import Response
-from annealith.annealing.patterns.s2_targets import Labels, S2Targets
+from annealith.descriptors.cross_correlation import Labels
 from annealith.support import transform
 from annealith.support.arrays import FloatArray, LabelArray, Shape
+from annealith.target.target import Target
 
 _DAMPING = 3e-3
 
@@ -33,20 +34,20 @@ class S2Constraint:
     layers the guess is wrong, so an energy as large as it is seen to be wrong by is ``leeway``.
     """
 
-    def __init__(self, targets: S2Targets, shape: Shape, *, tilted: bool) -> None:
-        first = targets.by_labels[1,]
-        self._bins = FastBins(replace(first, axes=None, measured=False), shape)
+    def __init__(self, target: Target, shape: Shape, *, tilted: bool) -> None:
+        parts = target.parts or {(1,): target}
+        self._bins = FastBins(replace(target, axes=None, measured=False), shape)
         self._response = Response(self._bins)
-        self._sets = list(targets.by_labels)
+        self._sets = list(parts)
         self.shells = self._bins.shells
-        self.goals = np.array([each.binned(self.shells) for each in targets.by_labels.values()])
+        self.goals = np.array([each.binned(self.shells) for each in parts.values()])
         self.leeway = 0.0
         if tilted:
-            seen = [self.shells.average(each.s2) for each in targets.by_labels.values()]
+            seen = [self.shells.average(each.s2) for each in parts.values()]
             self.leeway = float(np.sum((seen - self.goals) ** 2))
-        self._spectra = np.empty((targets.phases - 1, *shape), np.float32)
-        self._scratch = np.empty(shape, np.float32) if targets.phases > 2 else None
-        self.fields = self._spectra if targets.phases == 2 else np.empty_like(self._spectra)
+        self._spectra = np.empty((target.phases - 1, *shape), np.float32)
+        self._scratch = np.empty(shape, np.float32) if target.phases > 2 else None
+        self.fields = self._spectra if target.phases == 2 else np.empty_like(self._spectra)
         self._covariances: list[FloatArray] = []
 
     @property

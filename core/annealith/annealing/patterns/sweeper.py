@@ -7,32 +7,20 @@ from typing import NamedTuple
 import numpy as np
 
 from annealith.annealing.patterns.bit_planes import HALO, pack
+from annealith.annealing.patterns.energy import PatternEnergy
 from annealith.annealing.patterns.histograms import PatternGoal
-from annealith.annealing.patterns.moves import TERMS, UNIT, Ledger, Rules, sweep
-from annealith.annealing.patterns.stencils import (
-    PLANES,
-    STRIDES,
-    WINDOW_CODES,
-    Stencil,
-    coded_phases,
-    count_in_box,
-)
+from annealith.annealing.patterns.moves import UNIT, Ledger, Rules, sweep
 from annealith.support import transform
 from annealith.support.arrays import FloatArray, IntArray, LabelArray
 from annealith.support.threads import parallel_map, spans
 
-_WEIGHTS = dict(zip(STRIDES, (2.0, 1.0, 1.0, 1.0), strict=True))
-_JUNCTION_WEIGHT = 12.0  # these hold the area between each pair of phases
-_TRIPLE_WEIGHT = 30.0  # and these the triple line, whose patterns are few
-_TRIM_GAIN = 0.3  # the share of an error in those totals that one sweep adds to their trim
-_MOST_TRIM = 0.2
-_UNSEEN = 0.5  # of one pattern in the images: errors smaller than this count for less
-_RAREST = 4.0  # patterns in a slab, likewise
 _MOST_SLABS = 16
 _SMALLEST_SLAB = 1 << 16  # sites; in fewer, a slab holds too few of the rare patterns
 _SITES_AT_ONCE = 1 << 22  # between two yields
 _SLACK = (30.0, 0.2)  # a pull is at its limit this far from its end, plus this share of its length
-_SPRING = 0.1  # the force that holds a fraction, when a slab is some 1/30 of its root size off
+# The force on a phase that has a site too many, times the root of the slab's size. A stiffer spring
+# would refuse good moves until another had made room for them.
+_SPRING = 3.0
 _BALANCING_SWEEPS = 12
 
 
@@ -77,46 +65,10 @@ class Sweeper:
         box = self._labels.shape
         room = min(box[0] // HALO, labels.size // _SMALLEST_SLAB, _MOST_SLABS)
         self._slabs = 2 ** int(math.log2(room)) if room >= 4 else 1  # two would only take turns
-        self._terms = goal.terms(box)
-        size = len(coded_phases(goal.phases)) * TERMS * WINDOW_CODES + 3 * goal.phases**4
-        self._goal, self._weights, self._floor = np.zeros(size), np.zeros(size), np.ones(size)
-        self._active = 0
-        for stencil, plane in self._terms:
-            shares, counted = goal.histograms[stencil, plane]
-            part = self._part(stencil, plane)
-            self._goal[part] = shares * labels.size
-            self._floor[part] = max(_UNSEEN * labels.size / counted, _RAREST * self._slabs)
-            if stencil.phase is None:
-                self._weights[part] = np.where(
-                    stencil.variety > 2, _TRIPLE_WEIGHT, _JUNCTION_WEIGHT
-                )
-                self._active |= 1 << TERMS + plane
-            else:
-                self._weights[part] = _WEIGHTS[stencil.stride] / min(goal.phases - 1, 2)
-                self._active |= 1 << 3 * STRIDES.index(stencil.stride) + plane
-        self._trim = np.zeros(size)
+        self.energy = PatternEnergy(goal, box, self._slabs)
         self._past_surplus = np.zeros(goal.phases, np.int64)
         self.travelled = 0.0
         self._recount()
-
-    def histogram(self, stencil: Stencil, plane: int) -> IntArray:
-        """The present count of each code."""
-        return self._counts[self._part(stencil, plane)]
-
-    @property
-    def misfit(self) -> float:
-        """The mean of ``distances``."""
-        return float(np.mean([*self.distances().values()] or [0.0]))
-
-    def distances(self) -> dict[tuple[Stencil, int], float]:
-        """For each histogram, the share of its mixed patterns that would have to change."""
-        found = {}
-        for stencil, plane in self._terms:
-            part = self._part(stencil, plane)
-            mixed = stencil.variety > 1
-            counts, goal = self._counts[part][mixed], self._goal[part][mixed]
-            found[stencil, plane] = np.abs(counts - goal).sum() / max((counts + goal).sum(), 1)
-        return found
 
     def sweep(
         self, temperature: float, pull: Pull | None = None, toll: float = 0.0
@@ -128,10 +80,10 @@ class Sweeper:
         distance = pull.distance if pull else 0.0
         depth, height, _ = self._labels.shape
         slabs, rng = self._slabs, self._rng
-        rules = self._rules(temperature, slabs, pull, toll)
+        first, curvatures = self.energy.derivatives(slabs)
+        rules = self._rules(curvatures, temperature, slabs, pull, toll)
         surplus = (self._surplus + self._past_surplus) // slabs
-        ledgers = [self._ledger(rules, slabs, surplus, distance / slabs) for _ in range(slabs)]
-        first = ledgers[0].gradients.astype(np.int64)
+        ledgers = [self._ledger(first, surplus, distance / slabs) for _ in range(slabs)]
         turn = rng.integers(depth)
         planes = [
             (rng.permutation(np.arange(*span)) + turn) % depth for span in spans(depth, slabs)
@@ -151,7 +103,7 @@ class Sweeper:
         for ledger in ledgers:
             self._book(ledger, rules, first, surplus)
         self.travelled = distance - sum(ledger.travel[0] for ledger in ledgers)
-        self._trim_junctions()
+        self.energy.trim_junctions()
         # A spring gives way to a steady force. Adding up what it gave leaves little to balance.
         self._past_surplus += self._surplus // 2
 
@@ -161,11 +113,11 @@ class Sweeper:
         for attempt in range(_BALANCING_SWEEPS):
             if not self._surplus.any():
                 return
-            rules = self._rules(temperature * 3**attempt, 1)
+            first, curvatures = self.energy.derivatives(1)
+            rules = self._rules(curvatures, temperature * 3**attempt, 1, None, 0.0)
             rules = rules._replace(balancing=True, spring=0.0)
             surplus = self._surplus.copy()
-            ledger = self._ledger(rules, 1, surplus, 0.0)
-            first = ledger.gradients.astype(np.int64)
+            ledger = self._ledger(first, surplus, 0.0)
             for planes in np.array_split(self._rng.permutation(depth), min(depth, 32)):
                 if ledger.surplus.any():
                     self._visit(rules, ledger, planes, np.arange(height))
@@ -174,20 +126,6 @@ class Sweeper:
                 self._recount()
         if self._surplus.any():
             self._relabel_at_random()
-
-    def _trim_junctions(self) -> None:
-        """Raise the goal of each interface and triple line that is short, and lower the others.
-
-        Any histogram is left a little off its goal by the heat and by the other terms. Adding up
-        the error removes that from these totals, which are what a user measures.
-        """
-        for stencil, plane in self._terms:
-            if stencil.phase is None:
-                part, kinds = self._part(stencil, plane), stencil.contents
-                have, want = (np.bincount(kinds, x[part]) for x in (self._counts, self._goal))
-                short = ((want - have) / (want + 1))[kinds] * (stencil.variety > 1)
-                trim = self._trim[part] + _TRIM_GAIN * short.clip(-_MOST_TRIM, _MOST_TRIM)
-                self._trim[part] = trim.clip(-_MOST_TRIM, _MOST_TRIM)
 
     def _visit(self, rules: Rules, ledger: Ledger, planes: IntArray, rows: IntArray) -> None:
         junctions = np.zeros((3, 4, 2), np.uint64) if self._phases > 2 else None
@@ -208,37 +146,20 @@ class Sweeper:
 
     def _recount(self) -> None:
         self._bits = pack(self._labels, self._phases)
-        self._counts = np.zeros(len(self._goal), np.int64)
-        found = count_in_box(self._labels, [(each, PLANES[plane]) for each, plane in self._terms])
-        for term, counts in zip(self._terms, found, strict=True):
-            self._counts[self._part(*term)] = counts
+        self.energy.recount(self._labels)
         sites = [np.count_nonzero(self._labels == label) for label in range(self._phases)]
         self._surplus = np.array(sites, np.int64) - self._wanted
 
-    def _part(self, stencil: Stencil, plane: int) -> slice:
-        """Where a histogram lies in the tables."""
-        coded = coded_phases(self._phases)
-        if stencil.phase is None:
-            start = len(coded) * TERMS * WINDOW_CODES + plane * stencil.codes
-        else:
-            term = coded.index(stencil.phase) * TERMS + 3 * STRIDES.index(stencil.stride) + plane
-            start = term * WINDOW_CODES
-        return slice(start, start + stencil.codes)
-
     def _rules(
-        self, temperature: float, slabs: int, pull: Pull | None = None, toll: float = 0.0
+        self, curvatures: IntArray, temperature: float, slabs: int, pull: Pull | None, toll: float
     ) -> Rules:
-        heat = temperature * UNIT
-        curvatures = slabs * UNIT * self._weights / (self._counts + self._goal + self._floor)
-        loose = math.sqrt(self._labels.size / slabs) / 30  # sites that a slab may gain or lose
-
         fields, distance, limit = pull or (np.empty(0, np.float32), 0.0, 0.0)
         return Rules(
-            curvatures=np.maximum(np.rint(curvatures), 1).astype(np.int32),
-            active=self._active,
-            temperature=heat,
+            curvatures=curvatures,
+            active=self.energy.active,
+            temperature=UNIT * temperature,
             toll=UNIT * toll,
-            spring=UNIT * _SPRING / (2 + loose),
+            spring=UNIT * _SPRING / (60 + math.sqrt(self._labels.size / slabs)),
             joined=sum(1 << label for label in set(self.joined)),
             apart=sum(1 << label for label in set(self.apart)),
             fields=fields.reshape(len(fields), *self._labels.shape),
@@ -247,10 +168,9 @@ class Sweeper:
             balancing=False,
         )
 
-    def _ledger(self, rules: Rules, slabs: int, surplus: IntArray, distance: float) -> Ledger:
-        gradients = rules.curvatures * (self._counts - self._goal * (1 + self._trim)) / slabs
+    def _ledger(self, gradients: IntArray, surplus: IntArray, distance: float) -> Ledger:
         return Ledger(
-            gradients=gradients.astype(np.int32),
+            gradients=gradients.copy(),
             surplus=surplus.copy(),
             travel=np.array([distance]),
             random=self._rng.integers(2**64, size=1, dtype=np.uint64),
@@ -258,5 +178,5 @@ class Sweeper:
 
     def _book(self, ledger: Ledger, rules: Rules, gradients: IntArray, surplus: IntArray) -> None:
         """Add what a slab has changed since it had these ``gradients`` and this ``surplus``."""
-        self._counts += (ledger.gradients - gradients) // rules.curvatures
+        self.energy.counts += (ledger.gradients.astype(np.int64) - gradients) // rules.curvatures
         self._surplus += ledger.surplus - surplus
