@@ -6,13 +6,15 @@ from collections.abc import Collection
 import numpy as np
 
 from annealith.annealing.patterns.bit_planes import bit_planes_bytes
-from annealith.annealing.patterns.histograms import PatternEvidence
+from annealith.annealing.patterns.histograms import PatternEvidence, PatternGoal
 from annealith.annealing.patterns.s2_constraint import S2Constraint, s2_constraint_bytes
 from annealith.annealing.patterns.stencils import as_box
 from annealith.annealing.patterns.sweeper import Pull, Sweeper, never_cut
 from annealith.annealing.progress import Engine, Frame, StopReason
+from annealith.structure.microstructure import Microstructure
 from annealith.support.arrays import Array, LabelArray, Shape
 from annealith.support.jobs import Job, Progress
+from annealith.target.target import Target
 
 STAGE = "Matching the patterns"
 CLOSING_STAGE = "Restoring S2"
@@ -56,19 +58,30 @@ def anneal_patterns(
     has the exact fractions. Of more than two phases, a Frame holds the labels, and the S2 of each
     set of labels in turn. Pieces of a label in ``apart`` never fuse; in 3D no other label is cut.
     Last, S2 is brought as close as is useful, or if ``thorough`` as close as it will go, but not
-    beyond the energy ``threshold``. If the evidence has no patterns, that is all that is done.
+    beyond the energy ``threshold``.
     """
     yield Progress(STAGE)
-    annealer = _PatternAnnealer(labels, evidence, rng, apart)
+    goal = evidence.goal() if evidence.suits(labels.shape) else _own_goal(labels, evidence.target)
+    annealer = _PatternAnnealer(labels, evidence.target, goal, rng, apart)
     yield Progress(STAGE)
     annealer.recount()
     yield annealer.frame(STAGE, 0.0)
-    has_patterns = evidence.suits(labels.shape)
+    has_patterns = bool(goal.terms(as_box(labels.shape)))
     if has_patterns:
         yield from annealer.match()
     wanted = threshold if thorough else max(threshold, annealer.enough)
     energy = yield from annealer.close(wanted, briefly=has_patterns)
     return StopReason.THRESHOLD if energy <= threshold else StopReason.PLATEAU
+
+
+def _own_goal(labels: LabelArray, target: Target) -> PatternGoal:
+    """With no images to go by: the start's own windows, reweighted to the target's S2.
+
+    They keep the surface from roughening, which the pull on S2 cannot foresee.
+    """
+    found = PatternEvidence([Microstructure(labels)], target, labels.ndim).goal().histograms
+    windows = {term: each for term, each in found.items() if term[0].phase is not None}
+    return PatternGoal(target.phases, windows)
 
 
 class _PatternAnnealer:
@@ -77,18 +90,18 @@ class _PatternAnnealer:
     def __init__(
         self,
         labels: LabelArray,
-        evidence: PatternEvidence,
+        target: Target,
+        goal: PatternGoal,
         rng: np.random.Generator,
         apart: Collection[int],
     ) -> None:
-        wanted = evidence.target.site_counts(labels.size)
+        wanted = target.site_counts(labels.size)
         self._shown: Array = labels.view(bool) if len(wanted) == 2 else labels
         self._labels, self._fractions = labels.copy(), wanted / labels.size
         self._hot, self._cold = _TEMPERATURES[labels.ndim]
         joined = never_cut(len(wanted), labels.ndim) - set(apart)
-        goal = evidence.goal()
         self._sweeper = Sweeper(self._labels, goal, wanted, rng, joined=joined, apart=apart)
-        self._s2 = S2Constraint(evidence.target, labels.shape, tilted=goal.tilted)
+        self._s2 = S2Constraint(target, labels.shape, tilted=goal.tilted)
         self.enough = self._s2.goals.shape[1] * float(np.sum((_CLOSE * self._s2.variances) ** 2))
 
     def recount(self) -> float:
