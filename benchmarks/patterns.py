@@ -13,7 +13,8 @@ from pathlib import Path
 
 import numpy as np
 import tifffile
-from timing import print_table, round_trip
+from scipy import fft
+from timing import print_table
 
 from annealith.annealing.patterns import engine
 from annealith.annealing.patterns.histograms import PatternEvidence
@@ -49,6 +50,16 @@ def evidence_of(sections: list[Microstructure], reach: int, *, axes: bool) -> Pa
     return PatternEvidence(sections, replace(parts[1,], parts=parts if len(parts) > 1 else {}), 3)
 
 
+def round_trip_cpu(shape: tuple[int, ...]) -> float:
+    """The unit of speed in processor time, which other work on the machine disturbs less."""
+    field, times = np.random.default_rng(0).random(shape, dtype=np.float32), []
+    for _ in range(3):
+        began = time.process_time()
+        fft.irfftn(fft.rfftn(field), shape)
+        times.append(time.process_time() - began)
+    return min(times)
+
+
 def speed_row(size: int, phases: int) -> list[object]:
     """From 24 sections of the cathode, and a start grown from noise."""
     sections = list(slices_of(Microstructure(load("cathode", phases)), most=8))
@@ -64,9 +75,17 @@ def speed_row(size: int, phases: int) -> list[object]:
     wall, used = time.perf_counter() - wall, time.process_time() - began
     peak = tracemalloc.get_traced_memory()[1] / labels.size + 1
     tracemalloc.stop()
-    unit = round_trip(shape)
-    costs = (f"{seconds:.1f} s ({seconds / unit:.0f})" for seconds in (growing, used, wall))
-    return [f"{size}³", phases, *costs, len(frames), f"{frames[-1].energy:.0e}", f"{peak:.0f}"]
+    unit = round_trip_cpu(shape)
+    costs = (f"{seconds:.1f} s ({seconds / unit:.0f})" for seconds in (growing, used))
+    return [
+        f"{size}³",
+        phases,
+        *costs,
+        f"{wall:.1f} s",
+        len(frames),
+        f"{frames[-1].energy:.0e}",
+        f"{peak:.0f}",
+    ]
 
 
 def keeping_rows(names: list[str]) -> Iterator[list[object]]:
