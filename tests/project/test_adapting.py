@@ -8,7 +8,6 @@ from annealith.annealing.settings import Settings
 from annealith.image.micrograph import Micrograph
 from annealith.project.adapting import adapt
 from annealith.project.analysis import analyse
-from annealith.project.directions import Texture
 from annealith.project.project import Project, Source
 from annealith.structure.planes import Symmetry
 from annealith.target.presets import PRESETS
@@ -64,7 +63,8 @@ def test_tilted_layers_are_turned_onto_the_nearer_axis(angle):
 
 
 def test_fibres_and_a_rotation_of_the_users_own():
-    chosen = adapt(project_of(blobs(2, 14, 20)), texture=Texture.FIBRES, rotate=False)
+    fibrous = replace(project_of(blobs(2, 14, 20)), settings=Settings(kind="fibres"))
+    chosen = adapt(fibrous, rotate=False)
     assert chosen.project.symmetry == Symmetry.HORIZONTAL_AXIS
     assert chosen.project.segmentation[0].rotation == 0
 

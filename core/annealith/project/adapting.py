@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
+from annealith.generators.kinds import MaterialKind
 from annealith.project.directions import Texture, symmetry_of
 from annealith.project.project import Project
 from annealith.structure.planes import Symmetry, are_perpendicular
@@ -45,12 +46,11 @@ def adapt(
     downsample: bool = True,
     symmetry: bool = True,
     rotate: bool = True,
-    texture: Texture = Texture.LAYERS,
     segmenter: Segmenter | None = None,
 ) -> Adaptation:
     """Fit the features into the project's box, and keep their direction if they have one.
 
-    One section cannot tell layers from fibres, so ``texture`` says which they are taken for.
+    A section cannot tell layers from fibres, so it is layers unless the project's kind is fibres.
     With ``rotate``, tilted ones are turned onto the nearer axis, as only axes can differ.
     """
     if not project.micrographs or not (downsample or symmetry):
@@ -70,14 +70,12 @@ def adapt(
             f"a box of {shape_text(box)}."
         )
     if symmetry:
-        adapted, note = _with_directions(adapted, advice, texture, rotate)
+        adapted, note = _with_directions(adapted, advice, rotate)
         notes += [note] if note else []
     return Adaptation(project, adapted, tuple(notes))
 
 
-def _with_directions(
-    project: Project, advice: Advice, texture: Texture, rotate: bool
-) -> tuple[Project, str]:
+def _with_directions(project: Project, advice: Advice, rotate: bool) -> tuple[Project, str]:
     if are_perpendicular(project.planes):
         note = "The sections are perpendicular, so each direction is matched on its own."
         return replace(project, symmetry=Symmetry.ANISOTROPIC), note
@@ -88,12 +86,14 @@ def _with_directions(
     # Sections that were cut with their sides swapped share no horizontal.
     if not advice.is_anisotropic or found is None or len(set(project.planes)) > 1:
         return replace(project, symmetry=Symmetry.ISOTROPIC), ""
+    kind = project.settings.kind
+    texture = Texture.FIBRES if kind == MaterialKind.FIBRES else Texture.LAYERS
     project = replace(project, symmetry=symmetry_of(texture, is_lying=found.is_lying))
-    other = Texture.FIBRES if texture == Texture.LAYERS else Texture.LAYERS
+    is_stated = kind in (MaterialKind.FIBRES, MaterialKind.LAYERS)
     note = (
         f"The features are long in one direction, so they are taken as "
-        f"{'horizontal' if found.is_lying else 'upright'} {texture}; "
-        f"a section cannot tell these from {other}."
+        f"{'horizontal' if found.is_lying else 'upright'} {texture}"
+        f"{'' if is_stated else '; a section cannot tell these from fibres'}."
     )
     if rotate and found.turn:
         project = turned(project, found.turn)

@@ -50,6 +50,16 @@ def test_the_question_stays_open_until_the_image_is_clicked(document, open_image
     assert not document.phase_is_open
 
 
+def test_keeping_three_phases_marks_the_darkest_as_the_pores(document, open_image, click, settle):
+    labels = np.digitize(field(), [-0.5, 0.6]).astype(np.uint8)
+    page = open_image(100 * labels)
+    assert len(page.question.choices.buttons) == 3
+    click(page.findings.phases.button)
+    settle()
+    assert page.viewer.isVisible() and page.phase.list.rows[0].chosen.isChecked()
+    assert np.array_equal(document.analysis.segmentations[0].phase, labels == 0)
+
+
 def test_the_default_is_an_answer_too(document, open_image, click):
     page = open_image(np.uint8(255) * (field() > 0.5))
     click(page.question.choices.bright)

@@ -29,8 +29,11 @@ _REMEDIES = {
 
 
 def _plain(sentences: Iterable[str]) -> list[str]:
-    """The library's sentences without their hints for the command line."""
-    return [_FLAG.sub("", sentence) for sentence in sentences]
+    """The library's sentences without their hints for the command line.
+
+    A long file name may break after an underscore.
+    """
+    return [_FLAG.sub("", sentence).replace("_", "_\u200b") for sentence in sentences]
 
 
 class Offer(QWidget):

@@ -92,6 +92,8 @@ def set_phase_count(editor: ImageEditor, count: int | None) -> None:
     changes |= {"colour": None, "band": None, "threshold": None}
     if editor.is_learnt or not (preview and preview.labels):
         changes["label"] = None  # it was the number of a phase
+    if editor.document.phase_is_open:
+        changes["phase"] = Phase.DARK  # the list marks it, and pores are nearly always dark
     if count is None or settings.merged:
         changes |= {"phase_names": (), "phase_colours": ()}
 

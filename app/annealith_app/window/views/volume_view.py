@@ -99,7 +99,7 @@ class VolumeView(QWidget):
         self._worker.failed.connect(self._forget)
         self._worker.busy_changed.connect(self._repaint)
         theme.changed.connect(self._repaint)
-        self.setMinimumSize(200, 200)
+        self.setMinimumSize(200, 120)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setCursor(Qt.CursorShape.OpenHandCursor)
