@@ -17,7 +17,7 @@ from annealith.project.project import Project
 from annealith.support.errors import InputError
 from annealith_app.window.common.worker import LatestWorker
 from annealith_app.window.document import Document
-from annealith_app.window.image.scene import Scene, SceneRequest, make_scene, scene_request
+from annealith_app.window.image.scene import SceneRequest, SectionScene, make_scene, scene_request
 
 _UNDONE_FIELDS = ("segmentation", "symmetry", "planes")
 
@@ -58,7 +58,7 @@ class ImageEditor(QObject):
         self.history = QUndoStack(self)
         self.index = 0
         self.plane = 0
-        self.scene: Scene | None = None
+        self.scene: SectionScene | None = None
         self._dragged: dict[str, Any] = {}
         self._micrographs: tuple[Micrograph, ...] = ()
         self._wanted: SceneRequest | None = None
@@ -158,7 +158,7 @@ class ImageEditor(QObject):
             text = "automatic settings"
             self.history.push(_Change(self.document, text, chosen.before, chosen.project))
 
-    def _show_scene(self, scene: Scene) -> None:
+    def _show_scene(self, scene: SectionScene) -> None:
         if scene.preview.micrograph in self.document.project.micrographs[self.index :][:1]:
             self.scene = scene
             self.document.phase_is_open &= not self.is_learnt  # strokes are an answer too

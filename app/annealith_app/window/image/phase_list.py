@@ -115,7 +115,7 @@ class PhaseRow(QWidget):
         return tuple(padded)
 
 
-class PhaseList(QWidget):
+class PhaseRows(QWidget):
     """A row for each phase, darkest first."""
 
     def __init__(self, editor: ImageEditor) -> None:

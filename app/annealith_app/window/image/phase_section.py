@@ -10,7 +10,7 @@ from annealith_app.window.common.widgets import Label, Role, Section, button, pl
 from annealith_app.window.image import picking
 from annealith_app.window.image.editor import ImageEditor
 from annealith_app.window.image.histogram import Histogram
-from annealith_app.window.image.phase_list import PhaseList
+from annealith_app.window.image.phase_list import PhaseRows
 from annealith_app.window.image.question import PhaseChoices
 from annealith_app.window.image.sections import narrow_box
 
@@ -26,7 +26,7 @@ class PhaseSection(Section):
         self._editor = editor
         self.choices = PhaseChoices(editor, _PICTURE_HEIGHT)
         self.dark, self.bright = self.choices.dark, self.choices.bright
-        self.list = PhaseList(editor)
+        self.list = PhaseRows(editor)
         self.method = Label("", Role.MUTED)
         self.unpaint = button("Remove all strokes", "Go back to telling the phases by their grey.")
         self.count = narrow_box()

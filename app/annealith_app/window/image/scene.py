@@ -28,7 +28,7 @@ class SceneRequest:
 
 
 @dataclass(frozen=True, eq=False)
-class Scene:
+class SectionScene:
     """A threshold is only a palette for ``preview``. Strokes, several phases and despeckling need
     the ``labelling``, whose ``labels`` are at the preview's size."""
 
@@ -61,7 +61,9 @@ def scene_request(
     return SceneRequest(micrographs, tuple(needed), index, plane, with_labels)
 
 
-def make_scene(request: SceneRequest, segmenter: Segmenter, earlier: Scene | None) -> Scene:
+def make_scene(
+    request: SceneRequest, segmenter: Segmenter, earlier: SectionScene | None
+) -> SectionScene:
     micrograph, plane = request.micrographs[request.index], request.plane
     prepared = labelling = None
     # The document reports settings that cannot work; the image must stay in sight to mend them.
@@ -78,6 +80,6 @@ def make_scene(request: SceneRequest, segmenter: Segmenter, earlier: Scene | Non
     else:
         preview = make_preview(micrograph, prepared, plane)
     if labelling is None:
-        return Scene(request, preview)
+        return SectionScene(request, preview)
     labels = np.ascontiguousarray(labelling.picture()[:: preview.step, :: preview.step])
-    return Scene(request, preview, labelling, labels)
+    return SectionScene(request, preview, labelling, labels)
