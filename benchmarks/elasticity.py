@@ -1,7 +1,8 @@
 """The stiffness of a porous rock: its cost beside muGrid's, and the bias of faces and voxels.
 
-python benchmarks/elasticity.py [speed] [bias] [--size 160] [--peers FOLDER]
+python benchmarks/elasticity.py [speed] [peer] [bias] [--size 160] [--peers FOLDER]
 
+"speed" leaves out the peer.
 Times are CPU time on one thread. Errors are against a solve to 1e-5, as a share of the diagonal.
 """
 
@@ -46,7 +47,7 @@ def round_trip_cpu(shape: tuple[int, ...]) -> float:
     return float(np.median(times))
 
 
-def speed(solid: LabelArray, peers: Path) -> Iterator[tuple[str, ...]]:
+def speed(solid: LabelArray, peers: Path | None) -> Iterator[tuple[str, ...]]:
     unit = round_trip_cpu(solid.shape)
 
     def row(name: str, seconds: float, wrong: float, memory: str = "") -> tuple[str, ...]:
@@ -62,6 +63,8 @@ def speed(solid: LabelArray, peers: Path) -> Iterator[tuple[str, ...]]:
         found = stiffness(solid, periodic=periodic)
         seconds = time.process_time() - start
         yield row(name, seconds, error(found, exact), f"{peak / solid.size:.0f}")
+    if peers is None:
+        return
     (_, lame), (_, shear) = lame_parameters(QUARTZ)
     script = HERE / "peer_scripts" / "run_mugrid.py"
     with tempfile.TemporaryDirectory() as folder:
@@ -99,7 +102,7 @@ def bias(solid: LabelArray) -> Iterator[tuple[str, ...]]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", default=["speed", "bias"])
+    parser.add_argument("parts", nargs="*", default=["peer", "bias"])
     parser.add_argument("--size", type=int, default=160)
     parser.add_argument("--volume", type=Path, default=BEREA, help="a TIFF whose 0 is the solid")
     add_peers_option(parser)
@@ -107,9 +110,10 @@ def main() -> None:
     os.environ |= {"ANNEALITH_THREADS": "1", "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
     side = slice(arguments.size)
     solid = (tifffile.imread(arguments.volume)[side, side, side] == 0).view(np.uint8)
-    if "speed" in arguments.parts:
+    if {"speed", "peer"} & set(arguments.parts):
+        peers = arguments.peers if "peer" in arguments.parts else None
         header = "Solver", "Time", "Round trips", "Error", "Bytes a voxel"
-        print_table(f"Six loads at {arguments.size}³", header, speed(solid, arguments.peers))
+        print_table(f"Six loads at {arguments.size}³", header, speed(solid, peers))
     if "bias" in arguments.parts:
         print_table("Bias", ("Case", "Bulk modulus", "Shear modulus"), bias(solid))
 

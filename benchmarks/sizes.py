@@ -24,10 +24,18 @@ from annealith.support.jobs import finish
 BEREA = HERE.parents[1] / "shared" / "data" / "volumes" / "berea_256.tif"
 PORESPY = Peer("porespy", ["porespy==3.2.0"])
 MEASURES = {
-    "thickness": lambda phase: finish(InscribedBalls(phase).thickness()),
-    "intrusion": lambda phase: finish(InscribedBalls(phase).intrusion()),
-    "bodies": lambda phase: InscribedBalls(phase).bodies(),
+    "thickness": lambda balls: finish(balls.thickness()),
+    "intrusion": lambda balls: finish(balls.intrusion()),
+    "bodies": lambda balls: balls.bodies(),
 }
+
+
+class WholeBalls(InscribedBalls):
+    """With each radius rounded down to whole voxels, as PoreSpy has them."""
+
+    def __init__(self, phase: BoolArray) -> None:
+        super().__init__(phase)
+        self._squares[:] = np.floor(np.sqrt(self._squares)) ** 2
 
 
 def rows(phase: BoolArray, peers: Path) -> Iterator[tuple[str, ...]]:
@@ -38,12 +46,13 @@ def rows(phase: BoolArray, peers: Path) -> Iterator[tuple[str, ...]]:
         with np.load(results) as file:
             theirs = dict(file)
     for name, measure in MEASURES.items():
-        measure(phase[:16, :16, :16])  # loads the kernels
+        measure(InscribedBalls(phase[:32, :32, :32]))  # loads the kernels
         start = time.process_time()
-        found = measure(phase)
+        found = measure(InscribedBalls(phase))
         seconds = time.process_time() - start
         both = found[phase], theirs[name][phase]
-        alike = "" if name == "bodies" else f"{np.isclose(*both, atol=1e-3).mean():.2%}"
+        same = np.isclose(measure(WholeBalls(phase))[phase], both[1], atol=1e-3)
+        alike = "" if name == "bodies" else f"{same.mean():.2%}"
         summaries = map(bodies if name == "bodies" else lambda d: f"mean {d.mean():.3f}", both)
         yield name, *summaries, alike, f"{seconds:.2f} s", f"{times[name]:.2f} s"
 
@@ -62,7 +71,7 @@ def main() -> None:
     arguments = parser.parse_args()
     side = slice(arguments.size)
     phase = tifffile.imread(arguments.volume)[side, side, side] > 0
-    header = "Diameters in voxels", "Annealith", "PoreSpy", "Voxels alike", "Time", "PoreSpy's"
+    header = "Diameters in voxels", "Annealith", "PoreSpy", "Alike, rounded", "Time", "PoreSpy's"
     try:
         print_table(f"Pores at {arguments.size}³", header, rows(phase, arguments.peers))
     except PeerFailed as failure:

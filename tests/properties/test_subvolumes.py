@@ -16,7 +16,7 @@ def test_the_spread_falls_as_the_binomial_law_says_and_ends_at_the_whole():
     phase = np.random.default_rng(0).random((64, 64, 64)) < 0.3
     seen = []
     study = finish(study_subvolumes(Microstructure(phase, pixel_size_um=2), GEOMETRY), seen.append)
-    assert study.sides == pytest.approx((16, 24, 32, 48, 64, 96, 128))
+    assert study.sides == pytest.approx((16, 24, 32, 48, 64, 128))
     (fraction,) = trends(study)
     ratios = [
         value.spread / np.sqrt(0.21 / (side / 2) ** 3)
@@ -26,7 +26,7 @@ def test_the_spread_falls_as_the_binomial_law_says_and_ends_at_the_whole():
     assert fraction.uncertainty == pytest.approx(np.sqrt(0.21 / phase.size), rel=0.6)
     assert fraction.values[-1].mean == pytest.approx(phase.mean())
     so_far = [each.study for each in seen if isinstance(each, StudyProgress)]
-    assert [len(trend_chart(each, trends(each)[0]).x) for each in so_far] == [1, 2, 3, 4, 5, 6, 7]
+    assert [len(trend_chart(each, trends(each)[0]).x) for each in so_far] == [1, 2, 3, 4, 5, 6]
 
 
 def test_each_requested_property_of_each_phase_has_a_trend():

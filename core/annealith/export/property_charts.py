@@ -47,7 +47,7 @@ def size_charts(members: Sequence[Properties], colours: Sequence[str] = ()) -> t
             Chart(
                 title=title,
                 x_label=f"diameter ({'µm' if voxel else 'voxels'})",
-                y_label="share of the phase, this size or larger",
+                y_label="share this size or larger",
                 x=np.arange(length) * (voxel or 1.0),
                 series=tuple(series),
             )
@@ -89,7 +89,7 @@ def trend_chart(study: SubvolumeStudy, trend: Trend) -> Chart:
     return Chart(
         title=title,
         x_label=f"side of the subvolume ({study.unit})",
-        y_label=trend.unit or title.lower(),
+        y_label=f"{title} ({trend.unit})" if trend.unit else title,
         x=np.array(study.sides),
         series=(Series(f"mean, {phase}", mean), *series[1:]) if phase else series,
     )

@@ -14,8 +14,9 @@ from annealith.structure.microstructure import Microstructure, StructureLike, as
 from annealith.support.errors import InputError
 from annealith.support.jobs import Job, Progress, finish, part_of
 
-# Each part's sides, as shares of the box's. Together they cost under four times the whole box.
-_SHARES = (1 / 8, 3 / 16, 1 / 4, 3 / 8, 1 / 2, 3 / 4, 1)
+# Each part's sides, as shares of the box's. Parts above a half would overlap, and so show a
+# spread that is too small. Together they cost under three times the whole box.
+_SHARES = (1 / 8, 3 / 16, 1 / 4, 3 / 8, 1 / 2, 1)
 _LEAST_SIDE = 8
 
 _Box = tuple[slice, ...]
@@ -114,7 +115,7 @@ def subvolume_study(
     Returns
     -------
     SubvolumeStudy
-        Up to seven sizes, from an eighth of each side to the whole box.
+        Up to six sizes, from an eighth of each side to the whole box.
 
     Raises
     ------
@@ -125,7 +126,7 @@ def subvolume_study(
     --------
     >>> import numpy as np
     >>> subvolume_study(np.ones((16, 16))).sides
-    (8.0, 12.0, 16.0)
+    (8.0, 16.0)
     """
     return finish(study_subvolumes(volume, request or PropertyRequest()))
 
@@ -168,13 +169,12 @@ def _sides(shape: tuple[int, ...], share: float) -> tuple[int, ...]:
 
 
 def _boxes(shape: tuple[int, ...], share: float) -> list[_Box]:
-    """One in the middle of each octant; or, if they would overlap, two in opposite corners."""
+    """One in the middle of each octant."""
     ends = []
     for whole, side in zip(shape, _sides(shape, share), strict=True):
         margin = max((whole // 2 - side) // 2, 0)
         ends.append((slice(margin, margin + side), slice(whole - margin - side, whole - margin)))
-    boxes = list(product(*ends))
-    return boxes if share <= 0.5 else [boxes[0], boxes[-1]]
+    return list(product(*ends))
 
 
 def _part(structure: Microstructure, box: _Box) -> Microstructure:
