@@ -88,12 +88,13 @@ def bias(solid: LabelArray) -> Iterator[tuple[str, ...]]:
 
     # A generated periodic medium has a true stiffness, and its octants are samples cut from it.
     field = ndimage.gaussian_filter(np.random.default_rng(0).normal(size=(96,) * 3), 2, mode="wrap")
-    whole = (field > np.quantile(field, 0.3)).view(np.uint8)
-    octants = whole.reshape(2, 48, 2, 48, 2, 48).transpose(0, 2, 4, 1, 3, 5).reshape(8, 48, 48, 48)
-    truth = stiffness(whole, periodic=True)
-    for periodic, name in ((False, "mirrored"), (True, "wrapped")):
-        mean = np.mean([stiffness(each, periodic=periodic) for each in octants], axis=0)
-        yield row(f"48³ samples of a generated medium, {name}", mean, truth)
+    for pores in (0.7, 0.3):
+        whole = (field > np.quantile(field, pores)).view(np.uint8)
+        octants = whole.reshape((2, 48) * 3).transpose(0, 2, 4, 1, 3, 5).reshape(8, 48, 48, 48)
+        truth = stiffness(whole, periodic=True)
+        for periodic, name in ((False, "mirrored"), (True, "wrapped")):
+            mean = np.mean([stiffness(each, periodic=periodic) for each in octants], axis=0)
+            yield row(f"48³ samples with {pores:.0%} pores, {name}", mean, truth)
     corner = solid[:32, :32, :32].copy()
     fine = corner.repeat(3, 0).repeat(3, 1).repeat(3, 2)
     coarse, refined = (stiffness(each, periodic=False) for each in (corner, fine))

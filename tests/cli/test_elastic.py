@@ -30,6 +30,13 @@ def test_the_phase_of_interest_comes_first_and_z_is_the_first_array_axis(anneali
     assert both["stiffness_periodic"] is False
 
 
+def test_three_pairs_are_those_of_the_labels_in_order(annealith, tmp_path):
+    volume = np.broadcast_to(np.uint8([0, 0, 0, 90, 90, 200]), (5, 5, 6))
+    tifffile.imwrite(tmp_path / "three.tif", volume, photometric="minisblack")
+    found, _ = annealith("properties", tmp_path / "three.tif", "--elastic", "0:0,3:0,12:0")
+    assert found["youngs_modulus"] == pytest.approx([3, 3, 0], rel=2e-3)
+
+
 def test_impossible_moduli_are_named(layers, capsys):
     assert main(["properties", str(layers), "--elastic", "9:0.6,1:0"]) != 0
     assert "Poisson's ratio" in capsys.readouterr().err

@@ -91,6 +91,8 @@ def _curves(
 def _structures(arguments: argparse.Namespace) -> list[Microstructure]:
     project = volumes.saved_project(arguments.volumes)
     if project is None:
+        if arguments.phases is None and len(arguments.elastic or ()) > 2:
+            arguments.phases = "all"  # moduli for each label say that there are labels
         options = inputs.volume_options(arguments.volumes, arguments)
         read = volumes.read_specimens(arguments.volumes, arguments, **options)
         return [each.structure for each in read]
