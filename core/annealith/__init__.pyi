@@ -50,6 +50,9 @@ from .image.settings import RawLayout as RawLayout
 from .image.settings import RawType as RawType
 from .image.settings import SegmentationSettings as SegmentationSettings
 from .image.settings import Stroke as Stroke
+from .prediction.run import EstimateSoFar as EstimateSoFar
+from .prediction.run import predict as predict
+from .prediction.run import run_prediction as run_prediction
 from .project.guessing import guess_kind as guess_kind
 from .project.opening import from_preset as from_preset
 from .project.opening import open_files as open_files
@@ -69,6 +72,10 @@ from .properties.elasticity.moduli import ModulusBounds as ModulusBounds
 from .properties.fields import FieldKind as FieldKind
 from .properties.fields import VoxelField as VoxelField
 from .properties.fields import compute_fields as compute_fields
+from .properties.predicted import PredictedProperty as PredictedProperty
+from .properties.predicted import Prediction as Prediction
+from .properties.predicted import Uncertainty as Uncertainty
+from .properties.predicted import ValueRange as ValueRange
 from .properties.results import Interface as Interface
 from .properties.results import Properties as Properties
 from .properties.results import PropertyRequest as PropertyRequest

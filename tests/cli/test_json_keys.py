@@ -12,6 +12,7 @@ RUNS = {
     "fit": ("section.png", "--model", "debye(3)"),
     "check": BOX,
     "reconstruct": (*BOX, "-o", "out.tif"),
+    "predict": ("section.png", "--start", "gaussian", "--size", "16x16x16"),
     "ensemble": (*BOX, "--count", 1, "--no-properties", "-o", "out"),
     "sweep": (*BOX, "--vary", "range=4", "--no-properties", "-o", "out"),
     "properties": ("section.png", "section.png", "--descriptors"),

@@ -27,6 +27,7 @@ def volume(section):
         ["fit"],
         ["check"],
         ["reconstruct", "-o", "out.tif"],
+        ["predict"],
         ["ensemble", "-o", "out"],
         ["sweep", "--vary", "range=4,5", "-o", "out"],
         ["properties"],

@@ -24,6 +24,7 @@ COMMANDS = {
     "fit": "Fit basis functions to the S2 of images or a table.",
     "check": "Say whether a target is realizable, and the lowest energy that a box allows.",
     "reconstruct": "Build a volume from images, a table, a preset, a model or a project.",
+    "predict": "Give the properties of a material from its images, each with a 90% range.",
     "ensemble": "Reconstruct with several seeds, and give the mean and spread.",
     "sweep": "Reconstruct for every combination of some options' values.",
     "properties": "Compute the connectivity and transport properties of a volume.",

@@ -9,7 +9,7 @@ from annealith.properties.results import PropertyRequest
 from annealith_app.cli import values
 
 
-def add_property_options(group: argparse._ArgumentGroup) -> None:
+def add_property_options(group: argparse._ArgumentGroup, *, predictable: bool = False) -> None:
     """Add a flag for each property: to leave it out, if it is computed by default."""
     group.add_argument(
         "--through",
@@ -18,6 +18,8 @@ def add_property_options(group: argparse._ArgumentGroup) -> None:
         help="with --phases, describe these labels together as one phase (default: each in turn)",
     )
     for entry in PROPERTIES:
+        if predictable and not entry.predictable:
+            continue
         flag, title = entry.key.replace("_", "-"), entry.title.lower()
         if entry.parameters:
             one = ":".join(parameter.name.upper() for parameter in entry.parameters)
@@ -37,7 +39,7 @@ def add_property_options(group: argparse._ArgumentGroup) -> None:
 
 def property_request(arguments: argparse.Namespace) -> PropertyRequest:
     """What the flags of ``add_property_options`` ask for."""
-    chosen = {entry.key: getattr(arguments, entry.key) for entry in PROPERTIES}
+    chosen = {entry.key: getattr(arguments, entry.key, None) for entry in PROPERTIES}
     return PropertyRequest(**values.given(**chosen, phases=arguments.through))
 
 

@@ -24,10 +24,12 @@ from annealith_app.cli.inputs import (
 )
 
 
-def add_target_options(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
+def add_target_options(
+    parser: argparse.ArgumentParser, *, size_help: str = "or YxX for 2D (default: 160x160x160)"
+) -> argparse._ArgumentGroup:
     """Add the box's size, and a group with the targets that need no file; return that group."""
     add = parser.add_argument
-    add("--size", type=values.size, metavar="ZxYxX", help="or YxX for 2D (default: 160x160x160)")
+    add("--size", type=values.size, metavar="ZxYxX", help=size_help)
     group = parser.add_argument_group("target")
     add = group.add_argument
     add("--preset", metavar="NAME", help=", ".join(PRESETS))

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from annealith.project.analysis import Analysis, analyse
+from annealith.project.project import Project
 from annealith.reconstruction.result import Reconstruction
 from annealith.support.arrays import FloatArray
 from annealith.support.errors import InputError
@@ -36,6 +37,13 @@ def has_present_target(result: Reconstruction, analysis: Analysis) -> bool:
             sampler_bins(target, settings),
         )
     )
+
+
+def has_present_prediction(project: Project) -> bool:
+    """Whether the project has a prediction, and still the inputs from which that was made."""
+    from annealith.project.formats.keys import inputs_key
+
+    return project.prediction is not None and project.prediction.inputs == inputs_key(project)
 
 
 def _is_alike(first: FloatArray, second: FloatArray) -> bool:

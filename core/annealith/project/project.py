@@ -11,6 +11,7 @@ from annealith.annealing.settings import Method, Settings
 from annealith.image.micrograph import Micrograph
 from annealith.image.settings import SegmentationSettings
 from annealith.project.specimen import Specimen, unused_name
+from annealith.properties.predicted import Prediction
 from annealith.properties.results import Properties
 from annealith.reconstruction.continuing import joined
 from annealith.reconstruction.result import Reconstruction
@@ -87,6 +88,8 @@ class Project:
         The runs among the specimens. Giving other results changes the specimens to match.
     properties : tuple of Properties or None
         Parallel to ``results``, and perhaps shorter; use `properties_of`.
+    prediction : Prediction, optional
+        The latest one. It stays when the inputs change.
 
     Examples
     --------
@@ -111,6 +114,7 @@ class Project:
     specimens: tuple[Specimen, ...] = ()
     results: tuple[Reconstruction, ...] = ()
     properties: tuple[Properties | None, ...] = ()
+    prediction: Prediction | None = None
     # The specimens of the project that this one was made from: they show which list was changed.
     _listed: tuple[Specimen, ...] = field(default=(), repr=False)
 
@@ -273,9 +277,9 @@ class Project:
 INPUT_FIELDS = tuple(
     each.name
     for each in fields(Project)
-    if each.name not in ("specimens", "results", "properties", "_listed")
+    if each.name not in ("specimens", "results", "properties", "prediction", "_listed")
 )
-"""The fields of a project that are not its list of specimens."""
+"""The fields of a project that are neither its list of specimens nor its prediction."""
 
 
 def _relisted(

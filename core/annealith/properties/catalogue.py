@@ -8,7 +8,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -55,6 +54,7 @@ class PropertyEntry:
     them it belongs to the whole structure, and the request has an item for each phase: a number,
     or a tuple if there are several parameters. ``plan`` is given the choice and that request,
     and by name the request's other fields that change the answer, its ``options``.
+    The plan of a ``predictable`` entry also takes its solver's ``tolerance``.
     """
 
     key: str
@@ -66,45 +66,49 @@ class PropertyEntry:
     parameters: tuple[Parameter, ...] = ()
     options: tuple[str, ...] = ()
     notes: Callable[[Properties], Iterable[str]] = lambda _: ()
+    predictable: bool = False
 
     def asked(self, request: PropertyRequest) -> dict[str, Any]:
         """The fields of ``request`` that decide this property."""
         return {name: getattr(request, name) for name in (self.key, *self.options)}
 
-    def planned(self, choice: PhaseChoice, request: PropertyRequest) -> Solve:
+    def planned(self, choice: PhaseChoice, request: PropertyRequest, **solver: float) -> Solve:
         """The ``plan`` for what ``request`` asks."""
         options = self.asked(request)
-        return self.plan(choice, options.pop(self.key), **options)
+        return self.plan(choice, options.pop(self.key), **options, **solver)
 
 
-def _along_axes(solve: Callable[[Array, int], Job[float]], volume: Array) -> list[Job[Any]]:
-    return [solve(volume, axis) for axis in range(volume.ndim)]
+def _along_axes(solve: Callable[..., Job[float]], volume: Array, **given: Any) -> list[Job[Any]]:
+    return [solve(volume, axis, **given) for axis in range(volume.ndim)]
 
 
-def _plan_diffusivity(choice: PhaseChoice, _: bool) -> Solve:
+def _plan_diffusivity(choice: PhaseChoice, _: bool, **solver: float) -> Solve:
     from annealith.properties.diffusion import BYTES_PER_NODE, solve_diffusivity
 
     phase = choice.phase
     needed = int(np.count_nonzero(phase)) * BYTES_PER_NODE
-    return Solve(_along_axes(solve_diffusivity, phase), needed, lambda v: {"diffusivity": v})
+    jobs = _along_axes(solve_diffusivity, phase, **solver)
+    return Solve(jobs, needed, lambda values: {"diffusivity": values})
 
 
 def _diffusivity(found: Properties) -> Iterator[Quantity]:
     if found.diffusivity is not None and found.tortuosity is not None:
         meaning = "Effective over free diffusivity; the inverse of the formation factor."
-        yield Quantity("Diffusivity", "D_eff/D0", meaning, found.diffusivity)
+        yield Quantity("Diffusivity", "D_eff/D0", meaning, found.diffusivity, "diffusivity")
         meaning = "Volume fraction over diffusivity: 1 for straight channels."
-        yield Quantity("Tortuosity factor", "", meaning, found.tortuosity)
+        yield Quantity("Tortuosity factor", "", meaning, found.tortuosity, "tortuosity")
 
 
-def _plan_conductivity(choice: PhaseChoice, conductivities: tuple[float, ...]) -> Solve:
+def _plan_conductivity(
+    choice: PhaseChoice, conductivities: tuple[float, ...], **solver: float
+) -> Solve:
     from annealith.properties import diffusion
 
     labels, local = choice.materials(conductivities, left_out=0.0, what="conductivities")
     fractions = [np.count_nonzero(labels == label) / labels.size for label in range(len(local))]
     bounds = diffusion.hashin_shtrikman_bounds(fractions, local, labels.ndim)
     return Solve(
-        _along_axes(partial(diffusion.solve_conductivity, conductivities=local), labels),
+        _along_axes(diffusion.solve_conductivity, labels, conductivities=local, **solver),
         labels.size * diffusion.BYTES_PER_NODE,
         lambda values: {"conductivity": values, "conductivity_bounds": bounds},
     )
@@ -116,17 +120,17 @@ def _conductivity(found: Properties) -> Iterator[Quantity]:
         names = found.phase_names if len(found.phase_names) == len(given) else _PHASE_AND_REST
         *first, last = (f"{value} in {name}" for value, name in zip(given, names, strict=False))
         meaning = f"For a conductivity of {', '.join(first)} and {last}."
-        yield Quantity("Conductivity", "as given", meaning, found.conductivity)
+        yield Quantity("Conductivity", "as given", meaning, found.conductivity, "conductivity")
         meaning = "No isotropic mixture of these fractions lies beyond it; one with layers can."
         for side, bound in zip(("lower", "upper"), found.conductivity_bounds, strict=True):
             yield Quantity(f"Hashin-Shtrikman {side} bound", "as given", meaning, [bound])
 
 
-def _plan_permeability(choice: PhaseChoice, _: bool) -> Solve:
+def _plan_permeability(choice: PhaseChoice, _: bool, **solver: float) -> Solve:
     from annealith.properties.stokes import BYTES_PER_NODE, solve_permeability
 
     phase = choice.phase
-    jobs, nodes = _along_axes(solve_permeability, phase), int(np.count_nonzero(phase))
+    jobs, nodes = _along_axes(solve_permeability, phase, **solver), int(np.count_nonzero(phase))
     return Solve(jobs, nodes * BYTES_PER_NODE, lambda values: {"permeability_voxel2": values})
 
 
@@ -135,12 +139,14 @@ def _permeability(found: Properties) -> Iterator[Quantity]:
     if found.permeability_voxel2 is not None:
         yield Quantity("Permeability", "voxel²", meaning, found.permeability_voxel2)
     if (physical := found.permeability_um2) is not None:
-        yield Quantity("Permeability", "µm²", meaning, physical)
+        yield Quantity("Permeability", "µm²", meaning, physical, "permeability")
         millidarcy = [value / SQUARE_MICROMETRES_PER_MILLIDARCY for value in physical]
         yield Quantity("Permeability", "mD", meaning, millidarcy)
 
 
-def _plan_stiffness(choice: PhaseChoice, given: PhaseModuli, *, periodic: bool) -> Solve:
+def _plan_stiffness(
+    choice: PhaseChoice, given: PhaseModuli, *, periodic: bool, **solver: float
+) -> Solve:
     from annealith.properties.elasticity.body import bytes_needed
     from annealith.properties.elasticity.stiffness import solve_stiffness
 
@@ -148,7 +154,7 @@ def _plan_stiffness(choice: PhaseChoice, given: PhaseModuli, *, periodic: bool) 
     fractions = [np.count_nonzero(labels == label) / labels.size for label in range(len(moduli))]
     periodic = periodic or choice.structure.periodic
     return Solve(
-        [solve_stiffness(labels, moduli, periodic=periodic)],
+        [solve_stiffness(labels, moduli, periodic=periodic, **solver)],
         bytes_needed(labels.shape),
         lambda found: {
             "stiffness": tuple(map(tuple, found[0].matrix.tolist())),
@@ -180,6 +186,7 @@ PROPERTIES = (
         fields=("diffusivity",),
         plan=_plan_diffusivity,
         quantities=_diffusivity,
+        predictable=True,
     ),
     PropertyEntry(
         key="conductivities",
@@ -188,6 +195,7 @@ PROPERTIES = (
         fields=("conductivity", "conductivity_bounds"),
         plan=_plan_conductivity,
         quantities=_conductivity,
+        predictable=True,
         parameters=(Parameter("k", "Conductivity", (1, 0.1)),),
     ),
     PropertyEntry(
@@ -197,6 +205,7 @@ PROPERTIES = (
         fields=("permeability_voxel2",),
         plan=_plan_permeability,
         quantities=_permeability,
+        predictable=True,
     ),
     PropertyEntry(
         key="elastic",
@@ -205,6 +214,7 @@ PROPERTIES = (
         fields=("stiffness", "stiffness_periodic", "stiffness_converged", "elastic_bounds"),
         plan=_plan_stiffness,
         quantities=elastic_quantities,
+        predictable=True,
         parameters=(
             Parameter("E", "Young's modulus", (0, 1)),
             Parameter("nu", "Poisson's ratio", (0.3,)),

@@ -12,7 +12,7 @@ from annealith.descriptors.pore_sizes import mean_pore_size
 from annealith.descriptors.spanning import spanning_shares
 from annealith.descriptors.surface import specific_surface
 from annealith.descriptors.topology import euler_number
-from annealith.properties.catalogue import PROPERTIES
+from annealith.properties.catalogue import PROPERTIES, PropertyEntry
 from annealith.properties.choice import PhaseChoice
 from annealith.properties.contacts import measure_interfaces, measure_triple_lines
 from annealith.properties.results import PerAxis, Properties, PropertyRequest, with_current_notes
@@ -128,6 +128,26 @@ def compute_properties(
         found,
         pixel_size_um=pixel_size_um or structure.pixel_size_um,
         phase_names=structure.phases if structure.labelled else (),
+    )
+
+
+def solve_roughly(
+    structure: Microstructure,
+    labels: tuple[int, ...],
+    entry: PropertyEntry,
+    request: PropertyRequest,
+    tolerance: float,
+) -> Job[Properties]:
+    """One predictable property of the phase of ``labels``, without any of the geometry."""
+    solve = entry.planned(PhaseChoice(structure, labels), request, tolerance=tolerance)
+    at_once = max(1, min(thread_count(), free_bytes() // max(solve.bytes_each, 1)))
+    return Properties(
+        shape=structure.shape,
+        volume_fraction=sum(structure.fractions[label] for label in labels),
+        pixel_size_um=structure.pixel_size_um,
+        request=request,
+        phase_names=structure.phases if structure.labelled else (),
+        **solve.fields((yield from _run_together(solve.jobs, at_once))),
     )
 
 

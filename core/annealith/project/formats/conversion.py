@@ -14,6 +14,7 @@ from annealith.project.formats.upgrade import Plain
 from annealith.project.formats.version2 import ProjectV2, SpecimenV2
 from annealith.project.project import INPUT_FIELDS, Project
 from annealith.project.specimen import Specimen
+from annealith.properties.predicted import Prediction
 from annealith.properties.results import Properties
 from annealith.reconstruction.result import Reconstruction
 from annealith.structure.microstructure import Microstructure
@@ -45,7 +46,7 @@ class Packer:
         """The data of a ``ProjectV2``."""
         inputs = self.inputs(project)
         specimens = [self.specimen(each, project.micrographs) for each in project.specimens]
-        return inputs | {"specimens": specimens}
+        return inputs | {"specimens": specimens, "prediction": self.plain(project.prediction)}
 
     def specimen(self, specimen: Specimen, micrographs: tuple[Micrograph, ...] = ()) -> Plain:
         """The data of a ``SpecimenV2``."""
@@ -85,7 +86,12 @@ class Unpacker:
         if project.table is not None and not _is_whole_table(project.table):
             raise self._damaged("its table is not a curve of S2")
         specimens = tuple(self.specimen(each, project.micrographs) for each in stored.specimens)
-        return replace(project, specimens=specimens)
+        prediction = None
+        if stored.prediction is not None:
+            prediction = self._make(Prediction, stored.prediction)
+            if not _is_whole_prediction(prediction):
+                raise self._damaged("the parts of its prediction do not fit together")
+        return replace(project, specimens=specimens, prediction=prediction)
 
     def specimen(self, stored: SpecimenV2, micrographs: tuple[Micrograph, ...] = ()) -> Specimen:
         content: Microstructure | Reconstruction
@@ -130,6 +136,21 @@ def _is_whole_result(result: Reconstruction) -> bool:
         and result.r.shape == result.s2.shape == result.target_s2.shape
         and (phases == 2 or len(result.r) % len(label_pairs(phases)) == 0)
         and (result.history.size == 0 or result.history.shape[1:] == (2,))
+    )
+
+
+def _is_whole_prediction(prediction: Prediction) -> bool:
+    labels = set(range(len(prediction.phase_names) or 2))
+    return (
+        len(prediction.fractions) == len(labels)
+        and len(prediction.properties) > 0
+        and all(
+            {each.curve_label, *each.labels} <= labels
+            and len(each.axes) in (0, 3)
+            and len(each.fractions) == len(each.curve) > 1
+            and all(0 <= e.low <= e.value <= e.high for e in (each.mean, *each.axes, *each.curve))
+            for each in prediction.properties
+        )
     )
 
 

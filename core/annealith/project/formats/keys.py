@@ -9,6 +9,7 @@ from typing import Any
 import msgspec
 import numpy as np
 
+from annealith.annealing.settings import Settings
 from annealith.image.micrograph import Micrograph
 from annealith.project.formats import version1
 from annealith.project.formats.conversion import Packer
@@ -22,6 +23,7 @@ from annealith.project.project import Project
 from annealith.properties.results import PropertyRequest
 
 _SALT = "0.1.0"  # format 1 put its program's version into every key
+_SAMPLED = 4096
 
 
 def image_key(image: Micrograph) -> str:
@@ -44,6 +46,16 @@ def member_key(project: Project, image_keys: Sequence[str], request: PropertyReq
         _essence(packer.plain(request), PropertyRequestV2 | None),
     ]
     return _digest(parts, packer)
+
+
+def inputs_key(project: Project) -> str:
+    """A quick digest of what decides a prediction. Of each image it reads only a sample."""
+    settings = Settings(start=project.settings.start, kind=project.settings.kind)
+    # A prediction chooses its own downsampling.
+    project = replace(project, settings=settings).with_segmentation(downsample=1, phase_colours=())
+    samples = (m.pixels.flat[:: m.pixels.size // _SAMPLED + 1] for m in project.micrographs)
+    images = [hashlib.sha256(each.astype("<f8").tobytes()).hexdigest() for each in samples]
+    return member_key(project, images, None)
 
 
 def _essence(plain: Any, schema: Any) -> Any:

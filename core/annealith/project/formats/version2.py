@@ -149,6 +149,44 @@ class SpecimenV2(Schema):
     stack: int | None = None
 
 
+class ValueRangeV2(Schema):
+    value: float
+    low: float
+    high: float
+
+
+class PredictedPropertyV2(Schema):
+    key: str
+    name: str
+    unit: str
+    labels: list[int]
+    mean: ValueRangeV2
+    axes: list[ValueRangeV2]
+    shares: list[tuple[str, float]]
+    curve_label: int
+    fractions: list[float]
+    curve: list[ValueRangeV2]
+
+
+class PredictionV2(Schema):
+    properties: list[PredictedPropertyV2]
+    fractions: list[ValueRangeV2]
+    phase_names: list[str]
+    request: PropertyRequestV2
+    seed: int
+    shape: list[int]
+    downsample: int
+    symmetry: str
+    kind: str
+    fraction_given: bool
+    starts: list[tuple[str, float]]
+    members: int
+    planned: int
+    notes: list[str]
+    warnings: list[str]
+    inputs: str
+
+
 class FitRecordV2(Schema):
     model: ModelV1
     segmentation: list[SegmentationV2]
@@ -164,6 +202,7 @@ class InputsV2(InputsV1):
 
 class ProjectV2(InputsV2):
     specimens: tuple[SpecimenV2, ...] = ()
+    prediction: PredictionV2 | None = None
 
 
 class WorkV2(Schema):

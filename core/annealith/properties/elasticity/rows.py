@@ -31,9 +31,10 @@ def elastic_quantities(found: Properties) -> Iterator[Quantity]:
         ("Bulk", "Mean stress over a uniform dilation.", [found.bulk_modulus], bounds.bulk),
         ("Shear", "Averaged over all orientations.", [found.shear_modulus], bounds.shear),
     ):
-        yield Quantity(f"{name} modulus", _UNIT, meaning, values)
-        for key, (bound, limit) in _BOUNDS.items():
-            yield Quantity(f"{name} modulus, {bound} bound", _UNIT, limit, [getattr(limits, key)])
+        key = name.lower().replace("'", "") + "_modulus"
+        yield Quantity(f"{name} modulus", _UNIT, meaning, values, key)
+        for side, (bound, limit) in _BOUNDS.items():
+            yield Quantity(f"{name} modulus, {bound} bound", _UNIT, limit, [getattr(limits, side)])
     order = VOIGT_ORDER[len(found.shape)]
     for row, column in combinations_with_replacement(range(len(order)), 2):
         # Mirrors leave no coupling to a shear, so those zeros are no finding.

@@ -1,0 +1,124 @@
+"""The volumes that a prediction builds, and the numbers that it keeps of each."""
+
+from collections.abc import Sequence
+from contextlib import closing
+from dataclasses import dataclass, replace
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+from scipy.special import expit, logit
+
+from annealith.annealing.settings import Settings
+from annealith.generators.fits import FittedStart, GivenStart
+from annealith.properties.catalogue import PROPERTIES
+from annealith.properties.results import PropertyRequest
+from annealith.structure.microstructure import Microstructure
+from annealith.support.jobs import Job, Progress
+from annealith.target.target import Target
+
+T = TypeVar("T")
+
+_TOLERANCE = 5e-3  # of the solvers: far below the scatter between seeds
+_SEEDS = 3  # of the best start
+# Steps of the fraction's log-odds. Two phases share one curve; of more, each has its own.
+_SHIFTS = {True: (0.4, -0.4, 0.8, -0.8), False: (0.5, -0.5)}
+
+
+class Variation(NamedTuple):
+    """A member: which start, which of the seeds, and by how much one label's log-odds are moved."""
+
+    start: int = 0
+    seed: int = 0
+    label: int = 1
+    shift: float = 0.0
+
+
+class Reading(NamedTuple):
+    """A quantity of one member, through ``labels`` or of the whole: one value, or one an axis."""
+
+    key: str
+    name: str
+    unit: str
+    labels: tuple[int, ...]
+    values: tuple[float, ...]
+
+
+def plan_members(starts: int, phases: int) -> list[Variation]:
+    """The members, in an order that gives a first estimate soon.
+
+    Those of the curves share the first seed, so that they differ by their fraction alone.
+    """
+    labels = [1] if phases == 2 else range(phases)
+    first, *later = ([Variation(0, 0, k, s) for k in labels] for s in _SHIFTS[phases == 2])
+    rivals = [Variation(start, _SEEDS + start) for start in range(1, starts)]
+    seeds = [Variation(0, seed) for seed in range(1, _SEEDS)]
+    return [Variation(), *first, *rivals, *seeds, *(each for row in later for each in row)]
+
+
+def shifted(fractions: Sequence[float], label: int, shift: float) -> list[float]:
+    """The fractions once the log-odds of one have moved. The others keep their proportions."""
+    own = float(expit(logit(fractions[label]) + shift))
+    rest = (1 - own) / (1 - fractions[label])
+    return [own if k == label else each * rest for k, each in enumerate(fractions)]
+
+
+def with_fractions(target: Target, fractions: Sequence[float]) -> Target:
+    """The target with the same scaled autocovariances at other fractions."""
+    parts = {
+        labels: replace(part, volume_fraction=sum(fractions[k] for k in labels))
+        for labels, part in target.parts.items()
+    }
+    return replace(target, volume_fraction=fractions[1], parts=parts)
+
+
+@dataclass(frozen=True, eq=False)
+class PredictionTask:
+    """Builds one member and solves through each of ``through``. Only numbers come back."""
+
+    target: Target
+    settings: Settings
+    sections: tuple[Microstructure, ...]
+    start: FittedStart
+    request: PropertyRequest
+    through: tuple[tuple[int, ...], ...]
+
+    def __call__(self) -> Job[list[Reading]]:
+        from annealith.properties.summary import solve_roughly
+        from annealith.reconstruction.run import anneal
+
+        fits = GivenStart(self.start)
+        job = anneal(self.target, self.settings, sections=self.sections, fits=fits)
+        result = yield from _as_stage(job, "Building", 0.0, 0.5)
+        structure = replace(result.structure, pixel_size_um=self.target.pixel_size_um)
+        whole = self.request.labels_in(structure)
+        asked = [e for e in PROPERTIES if e.predictable and getattr(self.request, e.key)]
+        solves = [(e, labels) for labels in self.through for e in asked if not e.parameters]
+        solves += [(entry, whole) for entry in asked if entry.parameters]
+        readings = []
+        for index, (entry, labels) in enumerate(solves):
+            solve = solve_roughly(structure, labels, entry, self.request, _TOLERANCE)
+            share = 0.5 / len(solves)
+            found = yield from _as_stage(solve, "Solving", 0.5 + index * share, share)
+            own = () if entry.parameters else labels
+            readings += [
+                Reading(each.key, each.name, each.unit, own, _numbers(each.values))
+                for each in entry.quantities(found)
+                if each.key
+            ]
+        return readings
+
+
+def _numbers(values: Sequence[float | None]) -> tuple[float, ...]:
+    return tuple(np.maximum([value or 0.0 for value in values], 0).tolist())
+
+
+def _as_stage(job: Job[T], stage: str, first: float, share: float) -> Job[T]:
+    """The job without its frames, as the ``share`` of a member that begins at ``first``."""
+    done = 0.0
+    with closing(job):
+        while True:
+            try:
+                done = max(done, next(job).done or 0.0)
+            except StopIteration as end:
+                return end.value
+            yield Progress(stage, first + share * done)
