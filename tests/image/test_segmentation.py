@@ -256,3 +256,11 @@ def test_samples_are_labelled_and_segment_by_default(name, word):
 def test_an_image_with_fewer_pixels_than_the_lighting_has_terms_is_split():
     pixels = np.random.default_rng(0).integers(255, size=(3, 3))
     assert 0 < split(pixels).volume_fraction < 1
+
+
+def test_the_electrode_sample_has_three_named_phases():
+    micrograph = generate_sample("electrode")
+    found = segment(micrograph, SAMPLES["electrode"].settings)
+    assert "generated" in micrograph.name and not found.doubtful
+    assert found.structure.phases == ("Pore", "Zirconia", "Nickel")
+    assert min(found.structure.fractions) > 0.2

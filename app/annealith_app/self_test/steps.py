@@ -1,21 +1,30 @@
 """What the self-test does, in order. Each step returns what it found, or raises Failure."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 import tifffile
 from PySide6.QtGui import QImage
 
+from annealith.annealing.settings import Settings
+from annealith.generators.families import StartFamily
 from annealith.image.samples import generate_sample
+from annealith.image.settings import Crop
 from annealith.project.project import SUFFIX
 from annealith.reconstruction.result import Reconstruction
 from annealith_app.self_test import files
 from annealith_app.self_test.driver import Driver, Failure, expect
+from annealith_app.window.start.examples import SAMPLE_EXAMPLES
 from annealith_app.window.steps import Step
 
 _SIDE = 40
 _SEED = 1  # Fixed, so that every launch needs the same kernels.
 _NAME = "grès 砂岩"  # A name with a space and two scripts.
+_MOST_MISPLACED = 0.05
+_ELECTRODE_PIECE = Crop(0, 0, 200, 200)
+_ELECTRODE_SIDE = 32
+_MOST_PAIR_MISS = 0.02
 _LEAST_DRAWN_SHARE = 0.05
 _LEAST_COLOURS = 32
 
@@ -40,6 +49,17 @@ def _open_sample(user: Driver) -> str:
     return f"{sample.name}, volume fraction {_volume_fraction(user):.3f}"
 
 
+def _match_patterns(user: Driver) -> str:
+    page = user.visit(Step.RECONSTRUCT)
+    expect(page.kind_section.guess, "The kind of material was not guessed.")
+    result = _run(user)
+    expect(page.likeness, "The run got no verdict.")
+    source, made = (_pattern_shares(each) for each in (result.sections[0].phase, result.volume))
+    misplaced = np.abs(source - made).sum() / 2
+    expect(misplaced < _MOST_MISPLACED, f"{misplaced:.1%} of the 3 x 3 patterns are wrong.")
+    return f"guessed {page.kind_section.guess}; 3 x 3 patterns within {misplaced:.1%}"
+
+
 def _fit(user: Driver) -> str:
     user.press(user.visit(Step.TARGET).solver.fit_button)
     if (model := user.document.project.model) is None:
@@ -48,9 +68,7 @@ def _fit(user: Driver) -> str:
 
 
 def _reconstruct(user: Driver) -> str:
-    user.press(user.visit(Step.RECONSTRUCT).start_button)
-    user.wait_until(lambda: not user.document.runner.busy, "the run to end")
-    result, phi = _result(user), _volume_fraction(user)
+    result, phi = _run(user), _volume_fraction(user)
     expect(result.volume.shape == (_SIDE,) * 3, "The volume has the wrong size.")
     expect(abs(result.volume.mean() - phi) < 1e-3, "The volume fraction is wrong.")
     energy_of_noise = np.sum((result.target_s2[1:] - phi**2) ** 2)
@@ -87,6 +105,15 @@ def _analyse(user: Driver) -> str:
     return f"{len(validation.rows)} descriptors compared, properties computed"
 
 
+def _compare(user: Driver) -> str:
+    page = user.visit(Step.INSPECT)
+    page.tabs.setCurrentWidget(page.compare)
+    user.settle()
+    found = page.compare.side_by_side
+    expect(found is not None and found.rows, "The two results were not compared.")
+    return f"two results in {len(found.rows)} rows"
+
+
 def _export(user: Driver) -> str:
     page, stack = user.visit(Step.EXPORT), user.folder / f"{_NAME} volume.tif"
     page.worker.failed.connect(user.problems.append)
@@ -113,6 +140,32 @@ def _save_and_reopen(user: Driver) -> str:
     is_same = document.project.model == model and np.array_equal(_result(user).volume, volume)
     expect(is_same, "The project came back changed.")
     return "saved and reopened unchanged"
+
+
+def _reconstruct_three_phases(user: Driver) -> str:
+    project = SAMPLE_EXAMPLES["electrode"].make_project().with_segmentation(crop=_ELECTRODE_PIECE)
+    settings = Settings(shape=(_ELECTRODE_SIDE,) * 3, seed=_SEED, start=StartFamily.GAUSSIAN)
+    user.document.load(replace(project, settings=settings))
+    result = _run(user)
+    made, wanted = result.structure, result.sections[0]
+    expect(len(made.phases) == 3 and made.phases == wanted.phases, "The phases are wrong.")
+    expect(np.allclose(made.fractions, wanted.fractions, atol=1e-3), "The fractions are wrong.")
+    miss = np.abs(result.s2 - result.target_s2).max()
+    expect(miss < _MOST_PAIR_MISS, f"A two-point function is off by {miss:.1e}.")
+    return f"{len(result.pairs)} two-point functions within {miss:.1e}"
+
+
+def _run(user: Driver) -> Reconstruction:
+    user.press(user.visit(Step.RECONSTRUCT).start_button)
+    user.wait_until(lambda: not user.document.runner.busy, "the run to end")
+    return _result(user)
+
+
+def _pattern_shares(phase: np.ndarray) -> np.ndarray:
+    """How often each 3 x 3 pattern occurs in the last two axes."""
+    windows = np.lib.stride_tricks.sliding_window_view(phase, (3, 3), axis=(-2, -1))
+    codes = windows.reshape(-1, 9) @ (1 << np.arange(9))
+    return np.bincount(codes, minlength=512) / len(codes)
 
 
 def _volume_fraction(user: Driver) -> float:
@@ -145,10 +198,13 @@ STEPS: dict[str, Callable[[Driver], str]] = {
     "Volume formats": lambda user: files.read_volume_formats(user.folder),
     "Spreadsheet": lambda user: files.read_spreadsheet(user.folder),
     "Sample": _open_sample,
+    "Patterns": _match_patterns,
     "Fit": _fit,
     "Reconstruction": _reconstruct,
     "3D view": _draw,
     "Analysis": _analyse,
+    "Compare": _compare,
     "Export": _export,
     "Project": _save_and_reopen,
+    "Three phases": _reconstruct_three_phases,
 }

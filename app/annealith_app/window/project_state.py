@@ -7,6 +7,7 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
+from annealith.generators.fits import StartFits
 from annealith.image.segmenter import Segmenter
 from annealith.project.analysis import Analysis, analyse
 from annealith.project.project import INPUT_FIELDS, Project, Source
@@ -46,6 +47,7 @@ class ProjectState(QObject):
         self.project = Project()
         self.analysis: Analysis | None = Analysis(project=self.project)
         self.last_analysis: Analysis | None = None
+        self.fits = StartFits()  # one for all analyses and runs, so that no start is fitted twice
         self.problem = ""
         self.averaged = True
         self.path: Path | None = None
@@ -177,7 +179,7 @@ class ProjectState(QObject):
             self._request_analysis()
             return
         project = self.project if listed is asked else listed
-        self.analysis = self.last_analysis = replace(analysis, project=project)
+        self.analysis = self.last_analysis = replace(analysis, project=project, fits=self.fits)
         if listed is not asked:
             # A stack's specimen follows from the file, so listing it is no change to save.
             if self._unmodified is asked:

@@ -20,7 +20,8 @@ class FittedStart:
     """A medium, and the reason for it in plain words.
 
     ``kind`` is that for which it was chosen, if it was. ``rivals`` are the media that were tried,
-    each with how many times worse than the best it fitted.
+    each with how many times worse than the best it fitted. ``unlike`` says that none of them
+    resembles the images closely.
     """
 
     family: StartFamily
@@ -28,6 +29,7 @@ class FittedStart:
     note: str
     kind: MaterialKind = MaterialKind.AUTO
     rivals: tuple[tuple[Medium, float], ...] = ()
+    unlike: bool = False
 
 
 class StartFits:

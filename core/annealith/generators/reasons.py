@@ -22,9 +22,14 @@ def by_s2(medium: Medium, evidence: Evidence) -> str:
 def chosen(medium: Medium, best: Proposal, plain: Proposal, evidence: Evidence) -> str:
     """For the winner of a comparison, beside the plain random field."""
     note = f"{_opening(medium.family(), medium, evidence)}. {_comparison(best, plain)}"
-    if best.misfit > _POOR_MISFIT * evidence.size:
+    if fits_poorly(best, evidence):
         note += " No start resembles the images closely, so treat the connectivity with care."
     return note
+
+
+def fits_poorly(best: Proposal, evidence: Evidence) -> bool:
+    """Whether even the winner's slices are far from the images."""
+    return bool(best.misfit > _POOR_MISFIT * evidence.size)
 
 
 def unlike_any(medium: Medium) -> str:

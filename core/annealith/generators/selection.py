@@ -80,11 +80,12 @@ class Selection:
             best, score = plain, plain_score
         medium = self._as_asked(best.medium)
         note = reasons.chosen(medium, best, plain, evidence)
+        unlike = reasons.fits_poorly(best, evidence)
         if kind in _OPEN_KINDS and self._is_better_grown(best, plain):
             medium = generator_of(StartFamily.NOISE).ready_made(StartFamily.NOISE) or medium
-            note = reasons.unlike_any(medium)
+            note, unlike = reasons.unlike_any(medium), True
         rivals = self._rivals([(each.medium, max(own / score, 1)) for each, own in scored], [kind])
-        return FittedStart(medium.family(), medium, note, kind, rivals)
+        return FittedStart(medium.family(), medium, note, kind, rivals, unlike)
 
     def rivals_of_any_kind(self) -> tuple[tuple[Medium, float], ...]:
         """The media of all the heats that were run, each with its score over the leader's."""

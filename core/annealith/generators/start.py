@@ -26,13 +26,14 @@ _NO_IMAGE = (
 class Start:
     """A periodic volume with exactly the target's fraction. ``note`` says why this family.
 
-    The pieces of the labels in ``apart`` must not be fused.
+    The pieces of the labels in ``apart`` must not be fused. ``unlike`` is that of its fit.
     """
 
     volume: Array
     family: StartFamily
     note: str
     apart: tuple[int, ...] = ()
+    unlike: bool = False
 
 
 def make_start(
@@ -52,7 +53,8 @@ def make_start(
         target, shape, family=family, kind=kind, sections=sections, patterns=patterns, fits=fits
     )
     order = Order(radial_profile(target, shape), shape, rng, from_noise)
-    return Start((yield from fit.medium.build(order)), fit.family, fit.note, fit.medium.apart)
+    volume = yield from fit.medium.build(order)
+    return Start(volume, fit.family, fit.note, fit.medium.apart, fit.unlike)
 
 
 def fit_start(

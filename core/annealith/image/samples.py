@@ -9,7 +9,7 @@ from annealith.support.errors import InputError
 
 @dataclass(frozen=True)
 class Sample:
-    """How to present a generated micrograph, and the settings that pick its phase of interest."""
+    """How to present a generated micrograph, and the settings that pick its phases."""
 
     title: str
     description: str
@@ -31,6 +31,11 @@ SAMPLES = {
         "Porous ceramic core",
         "A generated tomogram of a round core with bubbles and bright inclusions.",
         SegmentationSettings(phase=Phase.DARK),
+    ),
+    "electrode": Sample(
+        "Fuel-cell electrode",
+        "A generated section of three phases: pores, zirconia and nickel.",
+        SegmentationSettings(phases=3, phase_names=("Pore", "Zirconia", "Nickel")),
     ),
 }
 

@@ -11,8 +11,8 @@ from annealith.support.arrays import Array, FloatArray, Shape
 
 def draw(name: str, seed: int) -> tuple[Array, float]:
     """The 8-bit pixels of a sample, and their nominal size in micrometres."""
-    painter = {"sandstone": _sandstone, "alloy": _alloy, "core": _core}[name]
-    return painter(np.random.default_rng(seed))
+    painters = {"sandstone": _sandstone, "alloy": _alloy, "core": _core, "electrode": _electrode}
+    return painters[name](np.random.default_rng(seed))
 
 
 def _sandstone(rng: Generator) -> tuple[Array, float]:
@@ -62,6 +62,21 @@ def _core(rng: Generator) -> tuple[Array, float]:
     pixels = _recorded(scene, rng, blur=0.9, noise=9)
     pixels[np.hypot(rows - side / 2, columns - side / 2) > side / 2] = 0
     return pixels, 2.5
+
+
+def _electrode(rng: Generator) -> tuple[Array, float]:
+    shape, depth = (480, 480), 30
+    plane = np.moveaxis(np.indices((1, *shape))[:, 0], 0, -1)
+    # Two powders, scattered through a slab round the section: how far inside a particle of each.
+    inside = []
+    for radius, count in ((7.0, 6400), (9.5, 2200)):
+        centres = rng.uniform((-depth, -10, -10), (depth, *np.add(shape, 10)), (count, 3))
+        inside.append(radius - KDTree(centres).query(plane)[0] + 0.7 * _waves(rng, shape, 3))
+    packed = np.argmax([np.zeros(shape), *inside], axis=0)
+    # Sintering rounds the necks.
+    shares = [ndimage.gaussian_filter(np.float32(packed == label), 1.8) for label in range(3)]
+    scene = np.array([38, 125, 212])[np.argmax(shares, axis=0)]
+    return _recorded(scene, rng, blur=0.5, noise=7), 0.05
 
 
 def _waves(rng: Generator, shape: Shape, length: float) -> FloatArray:

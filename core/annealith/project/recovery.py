@@ -22,7 +22,7 @@ from annealith.annealing.progress import EnergyFloor, Frame, StopReason
 from annealith.project.formats.kinds import AUTOSAVED_RUN, AUTOSAVED_WORK, FileKind, Work
 from annealith.project.project import Project
 from annealith.project.specimen import Specimen
-from annealith.reconstruction.result import Reconstruction
+from annealith.reconstruction.result import Reconstruction, named_after_sections
 from annealith.structure.microstructure import Microstructure
 from annealith.support.errors import InputError
 from annealith.support.jobs import Job
@@ -83,7 +83,7 @@ class Autosave:
                         if not (self._folder / _WORK).exists():
                             self.save_work(project, path)
                         result = _as_result(progress, floor, project, pixel_size_um)
-                        result = replace(result, sections=sections)
+                        result = named_after_sections(replace(result, sections=sections))
                         self._write(_RUN, AUTOSAVED_RUN, Specimen("Interrupted run", result))
                     rest = (time.monotonic() - started) / _LARGEST_SHARE_OF_A_RUN
                     due = time.monotonic() + max(SECONDS_BETWEEN_RUN_SAVES, rest)

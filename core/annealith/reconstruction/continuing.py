@@ -37,6 +37,7 @@ def joined(earlier: Reconstruction, later: Reconstruction) -> Reconstruction:
         pixel_size_um=earlier.pixel_size_um or later.pixel_size_um,
         start=earlier.start,
         start_note=earlier.start_note,
+        start_is_unlike=earlier.start_is_unlike,
         notes=notes,
     )
     if not np.array_equal(earlier.target_s2, later.target_s2):

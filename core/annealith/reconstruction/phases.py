@@ -24,15 +24,21 @@ from annealith.support.jobs import Job
 from annealith.target.target import Target
 
 
-def check_phases(
-    target: Target, settings: Settings, sections: Sequence[Microstructure], initial: Array | None
-) -> None:
-    """Raise InputError if the run asks for something that takes two phases only."""
+def check_method(target: Target, settings: Settings) -> None:
+    """Raise InputError if the settings ask for something that takes two phases only."""
     count = target.phases
     if settings.method != Method.FAST:
         raise InputError(f"The paper's annealers take two phases, and these are {count}.")
     if settings.has_extra_terms:
         raise InputError(f"The lineal path and C2 are matched for two phases, not for {count}.")
+
+
+def check_phases(
+    target: Target, settings: Settings, sections: Sequence[Microstructure], initial: Array | None
+) -> None:
+    """Raise InputError if these inputs cannot give a run of three or more phases."""
+    count = target.phases
+    check_method(target, settings)
     if not sections or any(len(section.phases) != count for section in sections):
         raise InputError(f"A run of {count} phases needs the sections that show them.")
     wanted = target.site_counts(math.prod(settings.shape))

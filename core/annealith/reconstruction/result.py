@@ -47,6 +47,9 @@ class Reconstruction:
         The family that it began from, if any.
     start_note : str
         The one of the notes that says why.
+    start_is_unlike : bool
+        Whether no start that was tried resembled the images closely, which leaves the
+        connectivity in doubt.
     phases, colours : tuple of str
         Those of its `structure`, which it takes from the sections.
     labelled : bool
@@ -68,6 +71,7 @@ class Reconstruction:
     sections: tuple[Microstructure, ...] = ()
     start: StartFamily | None = None
     start_note: str = ""
+    start_is_unlike: bool = False
     phases: tuple[str, ...] = ()
     colours: tuple[str, ...] = ()
     labelled: bool = False
@@ -115,3 +119,12 @@ class Reconstruction:
     def seed(self) -> int:
         """The seed that gives this volume again."""
         return self.settings.seed or 0
+
+
+def named_after_sections(result: Reconstruction) -> Reconstruction:
+    """The result with the names and colours that the phases have in its sections, if it has any."""
+    if not result.sections:
+        return result
+    first = result.sections[0]
+    named = replace(result.structure, phases=first.phases, colours=first.colours)
+    return result.with_structure(replace(named, labelled=first.labelled))

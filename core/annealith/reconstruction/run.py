@@ -15,7 +15,8 @@ from annealith.annealing.settings import Method, Settings, draw_seed
 from annealith.descriptors.periodic import shell_s2
 from annealith.generators.families import StartFamily
 from annealith.generators.fits import StartFits
-from annealith.reconstruction.result import Reconstruction
+from annealith.generators.start import Start
+from annealith.reconstruction.result import Reconstruction, named_after_sections
 from annealith.reconstruction.starting import built_start, labels_apart, matches_patterns
 from annealith.structure.lattice import Lattice
 from annealith.structure.microstructure import Microstructure, StructureLike, as_structure
@@ -170,12 +171,10 @@ def anneal(
         sections=sources,
         start=account.start,
         start_note=account.start_note,
+        start_is_unlike=account.start_is_unlike,
     )
-    if not sources or len(sources[0].phases) != target.phases:
-        return result
-    first = sources[0]
-    named = replace(result.structure, phases=first.phases, colours=first.colours)
-    return result.with_structure(replace(named, labelled=first.labelled))
+    is_named = bool(sources) and len(sources[0].phases) == target.phases
+    return named_after_sections(result) if is_named else result
 
 
 def check_memory(target: Target, settings: Settings) -> None:
@@ -222,6 +221,11 @@ class _Account:
     notes: list[str] = field(default_factory=list)
     start: StartFamily | None = None
     start_note: str = ""
+    start_is_unlike: bool = False
+
+    def note_start(self, start: Start) -> None:
+        self.notes.append(start.note)
+        self.start, self.start_note, self.start_is_unlike = start.family, start.note, start.unlike
 
 
 class _Clock:
@@ -302,8 +306,7 @@ def _stages(
         )
     else:
         start = yield from built_start(target, settings, sections, fits, rng)
-        account.notes.append(start.note)
-        account.start, account.start_note = start.family, start.note
+        account.note_start(start)
         # What is left of a measured target after the descent is its sampling noise.
         thorough = not target.measured
         engine = _fast_engine(
@@ -339,8 +342,7 @@ def _phase_stages(
         engine = anneal_phases(labels, target, settings, sections, rng, apart=apart, thorough=True)
         return (yield from engine)
     start = yield from start_phases(target, settings, sections, fits, rng)
-    account.notes.append(start.note)
-    account.start, account.start_note = start.family, start.note
+    account.note_start(start)
     engine = anneal_phases(start.volume, target, settings, sections, rng, apart=start.apart)
     return (yield from engine)
 

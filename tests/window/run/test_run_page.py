@@ -14,6 +14,7 @@ from annealith.target.formula import parse_model
 from annealith_app.window.common.widgets import Level
 from annealith_app.window.expert.settings import ExpertSettings
 from annealith_app.window.run import pacing
+from annealith_app.window.run.wording import ENDINGS
 from annealith_app.window.running.live import outer_faces, watched
 from annealith_app.window.running.runner import RunState
 from annealith_app.window.steps import Step
@@ -69,7 +70,8 @@ def test_the_seed_goes_in_the_project_and_gives_the_librarys_volume(page, docume
     assert np.array_equal(first.volume, again.volume)
     assert np.array_equal(page.monitor.slice_view.image, first.volume[12])
     assert np.array_equal(page.monitor.s2_plot.reached.yData, first.s2)
-    assert first.stop_reason.explanation in page.outcome.text()
+    assert ENDINGS[first.stop_reason] in page.monitor.notes.text()
+    assert page.monitor.notes.isVisible() and not page.monitor.details_button.isVisible()
     assert document.runner.recordings[document.specimen.key].snapshots
 
 
@@ -111,6 +113,7 @@ def test_a_box_too_small_for_the_features_is_a_warning(page, document, settle):
     assert (
         page.forecast_notice.level == Level.WARNING and "too large" in page.forecast_notice.text()
     )
+    assert "downsample" not in page.forecast_notice.text()
 
 
 def test_expert_settings_unfold_within_the_column(page, click, settle):
@@ -231,8 +234,7 @@ def test_a_trial_is_shown_while_the_start_is_chosen(
     page, window, document, section_file, settle, click
 ):
     document.load(replace(open_files([section_file]), settings=Settings(shape=(20, 30, 40))))
-    window.show_step(Step.RECONSTRUCT)
-    settle()
+    window.show_step(Step.RECONSTRUCT)  # The run begins before the guess can choose the start.
     monitor, shown = page.monitor, []
 
     def look(progress):

@@ -16,7 +16,7 @@ from annealith_app.window.common.units import power_of_ten
 pg.setConfigOptions(antialias=True, imageAxisOrder="row-major")
 
 Colour = int | str
-"""An index into the theme's series, or the name of one of its colours, such as ``"muted"``."""
+"""An index into the theme's series, or one of its colours by name (``"muted"``), or ``#rrggbb``."""
 
 
 class LineStyle(Enum):
@@ -174,7 +174,7 @@ class Plot(pg.PlotWidget):
 def _resolve(colour: Colour, colours: Colours) -> QColor:
     if isinstance(colour, int):
         return QColor(colours.series[colour % len(colours.series)])
-    return QColor(getattr(colours, colour))
+    return QColor(colour if colour.startswith("#") else getattr(colours, colour))
 
 
 def _pen(colour: QColor, stroke: LineStyle, width: float) -> Any:

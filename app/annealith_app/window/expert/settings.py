@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QCheckBox, QVBoxLayout, QWidget
 from annealith.annealing.settings import Method, Settings
 from annealith.generators.families import StartFamily
 from annealith.structure.lattice import Lattice
-from annealith_app.window.common.widgets import Section, button, plain_tooltip
+from annealith_app.window.common.widgets import Label, Role, Section, button, plain_tooltip
 from annealith_app.window.document import Document
 from annealith_app.window.expert.fields import OptionBox
 from annealith_app.window.expert.schedule import ScheduleSection, edit_classic
@@ -61,9 +61,12 @@ class ExpertSettings(QWidget):
             "After S2, also match how far the phase's clusters reach within a slice. "
             "Needs a source image and the square lattice.",
         )
+        self.two_phases_only = Label(role=Role.MUTED)
         self.stopping = StoppingSection(document)
         self.schedule = ScheduleSection(document)
-        self.reset = button("Restore defaults", "Reset the expert settings, but not size or seed.")
+        self.reset = button(
+            "Restore defaults", "Reset the expert settings, but not kind, size or seed."
+        )
 
         annealer = Section("Annealer")
         annealer.add_row("Method", self.method, "The fast annealer, or one of the paper's two.")
@@ -76,6 +79,7 @@ class ExpertSettings(QWidget):
             "Lattice", self.lattice, "The paper's methods can use a triangular lattice in 2D."
         )
         annealer.add(self.diagonals)
+        annealer.add(self.two_phases_only)
         terms = Section("Also match")
         terms.add(self.patterns)
         terms.add(self.lineal_path)
@@ -95,11 +99,20 @@ class ExpertSettings(QWidget):
         self.clusters.clicked.connect(self._take_terms)
         self.reset.clicked.connect(self._restore_defaults)
         document.project_changed.connect(self._refresh)
+        document.analysis_changed.connect(self._refresh)
         self._refresh()
 
     def _refresh(self) -> None:
         project = self._document.project
         settings, fast = project.settings, project.settings.method == Method.FAST
+        analysis = self._document.last_analysis
+        phases = analysis.target.phases if analysis and analysis.target else 2
+        self.two_phases_only.setText(
+            "The paper's annealers, the lineal path and C2 take two phases, "
+            f"and the images are split into {phases}."
+        )
+        self.two_phases_only.setVisible(phases > 2)
+        self.method.setEnabled(phases == 2 or not fast)
         self.method.set_value(settings.method)
         self.start.set_value(settings.start)
         self.start.setEnabled(fast)
@@ -115,7 +128,8 @@ class ExpertSettings(QWidget):
             (self.clusters, settings.match_clusters),
         ):
             tick.setChecked(on)
-            tick.setEnabled(measurable or on)  # what cannot run must still be removable
+            # What cannot run must still be removable.
+            tick.setEnabled((measurable and phases == 2) or on)
         self.reset.setEnabled(settings != self._defaults())
 
     def _take_method(self, method: Method) -> None:
@@ -148,7 +162,7 @@ class ExpertSettings(QWidget):
 
     def _defaults(self) -> Settings:
         settings = self._document.project.settings
-        return Settings(shape=settings.shape, seed=settings.seed)
+        return Settings(shape=settings.shape, seed=settings.seed, kind=settings.kind)
 
     def _restore_defaults(self) -> None:
         self._document.edit(settings=self._defaults())

@@ -46,12 +46,12 @@ class StoppingSection(Section):
         self.equivalent = Label(role=Role.MUTED)
         self.time_limit = NumberField(blank="none")
         self.add_row(
-            "Threshold as",
+            "Goal as",
             self.threshold_form,
-            "Give the threshold as an energy, or as the share that may be misplaced.",
+            "Give the goal as an energy, or as the share that may be misplaced.",
         )
         self.add_row(
-            "Threshold", self.threshold, "The run ends on reaching it. The paper's energy is 1e-9."
+            "Goal", self.threshold, "The run ends on reaching it. The paper's energy is 1e-9."
         )
         self.add(self.equivalent)
         self.add_row(
@@ -80,7 +80,8 @@ class StoppingSection(Section):
     def _refresh(self) -> None:
         analysis, settings = self._document.analysis, self._document.project.settings
         target = analysis.target if analysis and self.isVisible() else None
-        wanted = None if target is None else (target, settings)
+        # The shares count the pixels of one phase of interest.
+        wanted = None if target is None or target.parts else (target, settings)
         if wanted != self._percents_for:
             self._percents, self._percents_for = {}, wanted
             self._to_shares.cancel()
@@ -104,7 +105,7 @@ class StoppingSection(Section):
             f"Energy {settings.threshold:.3g}: at most {percents[Form.PAIRS]:.2g}% of pairs, "
             f"or about {percents[Form.PIXELS]:.2g}% of pixels, misplaced."
             if percents
-            else f"Energy {settings.threshold:.3g}. Shares need a target to be worked out."
+            else f"Energy {settings.threshold:.3g}. Shares need a target of two phases."
         )
 
     def _take_threshold(self, value: float) -> None:

@@ -9,13 +9,13 @@ from annealith_app.window.common.plots import LineStyle, Plot
 
 
 class EnergyPlot(Plot):
-    """Energy against time, above the threshold and the lowest reachable energy."""
+    """Energy against time, above the goal and the lowest reachable energy."""
 
     def __init__(self) -> None:
         super().__init__("Time (s)", "Energy", log_y=True)
         self.energy = self.curve()
         self._latest = self.curve(stroke=LineStyle.POINTS)
-        self.threshold = self.level("threshold", "muted")
+        self.threshold = self.level("goal", "muted")
         self.floor = self.level("lowest reachable", "good")
         self.setMouseEnabled(x=False, y=False)
         self.hideButtons()

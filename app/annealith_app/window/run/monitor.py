@@ -1,52 +1,100 @@
-"""The picture of a run: its figures, a slice, and the two plots."""
+"""The picture of a run: its source and a slice, with the energy and the curves one click below."""
 
-from PySide6.QtWidgets import QFrame, QGridLayout, QHBoxLayout, QStackedLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QStackedWidget, QVBoxLayout, QWidget
 
 from annealith.annealing.settings import Method, Settings
 from annealith.generators.progress import Trial
 from annealith.reconstruction.result import Reconstruction
-from annealith.support.arrays import BoolArray
+from annealith.structure.microstructure import Microstructure
+from annealith.support.arrays import Array, FloatArray, Shape
 from annealith_app.window.common.units import scientific
-from annealith_app.window.common.widgets import EmptyState, Label, Role
+from annealith_app.window.common.widgets import Label, Role, button
 from annealith_app.window.run.curves import EnergyPlot, S2Plot
 from annealith_app.window.run.forecast import Forecast
+from annealith_app.window.run.pair_plot import PairPlot
+from annealith_app.window.run.pictures import PictureCard, middle_piece
 from annealith_app.window.run.wording import duration
-from annealith_app.window.running.live import LiveFrame, middle_slice
-from annealith_app.window.views.slice_view import SliceView
+from annealith_app.window.running.live import LiveFrame, middle_slice, viewing_axis
+from annealith_app.window.views.appearance import SLICE_STYLES, LabelStyle, slice_styles
+from annealith_app.window.views.legend import PhaseLegend
 
 _NO_FIGURE = "–"
+_TRIAL_STYLES = (LabelStyle("#3a4251"), LabelStyle("#a0a9b9"))
 
 
 class Monitor(QWidget):
-    """Shows a run before it starts, while it goes on, or after it has ended."""
+    """Shows a run before it starts, while it goes on, or after it has ended.
+
+    The details take the place of the source; a run without images always shows them.
+    """
 
     def __init__(self) -> None:
         super().__init__()
+        self._source: Microstructure | None = None
+        self._phases: Microstructure | None = None
+        self._sides: Shape = ()
         self.title = Label(role=Role.TITLE, wrap=False)
         self.detail = Label(role=Role.MUTED, wrap=False)
         self.energy, self.time, self.seed = (Label(role=Role.FIGURE, wrap=False) for _ in range(3))
-        self.slice_view = SliceView()
-        self.energy_plot = EnergyPlot()
-        self.s2_plot = S2Plot()
-        self._waiting = EmptyState("", "The structure appears here as it forms.")
-        picture = QFrame()
-        picture.setProperty("card", True)
-        self._picture = QStackedLayout()
-        self._picture.addWidget(self._waiting)
-        self._picture.addWidget(self.slice_view)
-        QVBoxLayout(picture).addLayout(self._picture)
-        views = QGridLayout()
+        self.details_button = button("Details", "Show the energy, the curves and how the run began")
+        self.details_button.setCheckable(True)
+        self.details_button.toggled.connect(self._arrange)
+        self.source_card = PictureCard("Your image, as split into phases", "")
+        self.result_card = PictureCard(
+            "A slice of the result", "The structure appears here as it forms."
+        )
+        self.source_view, self.slice_view = self.source_card.view, self.result_card.view
+        self.source_view.zoom_changed.connect(self.slice_view.set_zoom)
+        self.slice_view.zoom_changed.connect(self.source_view.set_zoom)
+        self.legend = PhaseLegend()
+        self.legend.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.notes = Label(role=Role.MUTED)
+        self.energy_plot, self.s2_plot, self.pair_plot = EnergyPlot(), S2Plot(), PairPlot()
+        self._curves = QStackedWidget()
+        self._curves.addWidget(self.s2_plot)
+        self._curves.addWidget(self.pair_plot)
+        self._plots = QWidget()
+        self._plots.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+        plots = QVBoxLayout(self._plots)
+        plots.setContentsMargins(0, 0, 0, 0)
+        for plot in (self.energy_plot, self.s2_plot, self.pair_plot):
+            plot.setMinimumHeight(1)
+        for part, share in ((self.energy_plot, 2), (self._curves, 3)):
+            part.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
+            plots.addWidget(part, share)
+        views = QHBoxLayout()
         views.setSpacing(10)
-        views.addWidget(picture, 0, 0, 2, 1)
-        views.addWidget(self.energy_plot, 0, 1)
-        views.addWidget(self.s2_plot, 1, 1)
-        for index in range(2):
-            views.setColumnStretch(index, 1)
-            views.setRowStretch(index, 1)
+        for view in (self.source_card, self.result_card, self._plots):
+            views.addWidget(view, 1)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addLayout(self._header())
         layout.addLayout(views, 1)
+        layout.addWidget(self.legend)
+        layout.addWidget(self.notes)
+        self._arrange()
+
+    def set_source(
+        self, section: Microstructure | None, shape: Shape, phases: Microstructure | None = None
+    ) -> None:
+        """What a box of ``shape`` is made from. Its colours serve, unless ``phases`` has others."""
+        self._source, self._phases = section, phases or section
+        across = viewing_axis(section) if len(shape) == 3 else None
+        self._sides = tuple(side for axis, side in enumerate(shape) if axis != across)
+        self.legend.show_phases(self._phases)
+        self.source_view.set_image(None)
+        if section is not None:
+            self.source_view.show_slice(section, middle_piece(section, self._sides))
+            self.source_view.set_styles(slice_styles(phases or section))
+        for view in (self.source_view, self.slice_view):
+            view.set_span(None if section is None else (self._sides[0], self._sides[1]))
+        self.source_card.reveal()
+        self._arrange()
+
+    def set_notes(self, text: str) -> None:
+        """What is said with the details."""
+        self.notes.setText(text)
+        self._arrange()
 
     def show_forecast(
         self, forecast: Forecast | None, settings: Settings, pixel_size_um: float | None
@@ -54,16 +102,19 @@ class Monitor(QWidget):
         """The target alone, before there is a volume."""
         self._show_figures(None, None, None)
         self._show_slice(None, settings, None)
-        self.energy_plot.show_history(None, forecast.floor if forecast else 0, settings.threshold)
-        if forecast is None:
+        self._show_history(None, forecast.floor if forecast else 0, settings)
+        if forecast is None or forecast.phases != self._phase_count():
             self.s2_plot.show_nothing()
+            self._curves.setCurrentWidget(self.s2_plot)
         else:
-            self.s2_plot.show_curves(forecast.r, forecast.target_s2, None, pixel_size_um)
+            self._show_s2(forecast.r, forecast.target_s2, None, pixel_size_um)
 
     def show_trial(self, trial: Trial, settings: Settings, pixel_size_um: float | None) -> None:
         """A slice of a start that is being tried, cut to the size of the run's own."""
-        rows, columns = settings.shape[-2:]
+        rows, columns = self._sides
         self._show_slice(trial.image[:rows, :columns], settings, pixel_size_um)
+        if self._phase_count() > 2:  # It shows one phase against all the others.
+            self.slice_view.set_styles(_TRIAL_STYLES)
 
     def show_frame(self, frame: LiveFrame, settings: Settings, pixel_size_um: float | None) -> None:
         """What is cheap to draw; ``show_curves`` does the rest."""
@@ -79,13 +130,47 @@ class Monitor(QWidget):
     ) -> None:
         # The orthogonal method follows another energy, to which the floor does not apply.
         floor = 0.0 if settings.method == Method.ORTHOGONAL else floor
-        self.energy_plot.show_history(state.history, floor, settings.threshold)
-        self.s2_plot.show_curves(state.r, state.target_s2, state.s2, pixel_size_um)
+        self._show_history(state.history, floor, settings)
+        self._show_s2(state.r, state.target_s2, state.s2, pixel_size_um)
 
     def show_result(self, result: Reconstruction) -> None:
+        section = result.sections[0] if result.sections else None
+        self.set_source(section, result.volume.shape, result.structure)
         self._show_figures(result.energy, result.seconds, result.seed)
-        self._show_slice(middle_slice(result.volume)[0], result.settings, result.pixel_size_um)
+        (image,) = middle_slice(result.volume, viewing_axis(section))
+        self._show_slice(image, result.settings, result.pixel_size_um)
         self.show_curves(result, result.energy_floor, result.settings, result.pixel_size_um)
+
+    def _phase_count(self) -> int:
+        return 2 if self._phases is None else len(self._phases.phases)
+
+    def _arrange(self) -> None:
+        has_source = self._source is not None
+        detailed = self.details_button.isChecked() or not has_source
+        self.details_button.setVisible(has_source)
+        self.source_card.setVisible(not detailed)
+        for widget in (self._plots, *self._detailed_figures):
+            widget.setVisible(detailed)
+        self.notes.setVisible(detailed and bool(self.notes.text()))
+
+    def _show_history(self, history: FloatArray | None, floor: float, settings: Settings) -> None:
+        # A run from images ends within their sampling noise, so neither level is its aim.
+        has_aim = self._source is None or settings.method != Method.FAST
+        self.energy_plot.show_history(history, floor * has_aim, settings.threshold * has_aim)
+
+    def _show_s2(
+        self,
+        r: FloatArray,
+        target: FloatArray,
+        reached: FloatArray | None,
+        pixel_size_um: float | None,
+    ) -> None:
+        if self._phases is not None and self._phase_count() > 2:
+            self.pair_plot.show_rows(self._phases, r, target, reached)
+            self._curves.setCurrentWidget(self.pair_plot)
+        else:
+            self.s2_plot.show_curves(r, target, reached, pixel_size_um)
+            self._curves.setCurrentWidget(self.s2_plot)
 
     def _header(self) -> QHBoxLayout:
         header = QHBoxLayout()
@@ -95,18 +180,23 @@ class Monitor(QWidget):
             label.setMinimumWidth(1)
             words.addWidget(label)
         header.addLayout(words, 1)
+        holders = []
         for name, figure, width in (
-            ("Energy", self.energy, 135),
-            ("Time", self.time, 135),
+            ("Energy", self.energy, 115),
             ("Seed", self.seed, 90),
+            ("Time", self.time, 115),
         ):
             # A fixed size keeps each new figure from laying the whole page out again.
             figure.setFixedSize(width, 26)
-            pair = QVBoxLayout()
+            holders.append(QWidget())
+            pair = QVBoxLayout(holders[-1])
+            pair.setContentsMargins(0, 0, 0, 0)
             pair.setSpacing(0)
             pair.addWidget(Label(name, Role.MUTED, wrap=False))
             pair.addWidget(figure)
-            header.addLayout(pair)
+            header.addWidget(holders[-1])
+        self._detailed_figures = holders[:2]
+        header.addWidget(self.details_button)
         return header
 
     def _show_figures(self, energy: float | None, seconds: float | None, seed: int | None) -> None:
@@ -117,7 +207,9 @@ class Monitor(QWidget):
         self.seed.setToolTip(digits)
 
     def _show_slice(
-        self, image: BoolArray | None, settings: Settings, pixel_size_um: float | None
+        self, image: Array | None, settings: Settings, pixel_size_um: float | None
     ) -> None:
-        self.slice_view.set_image(image, pixel_size_um=pixel_size_um, lattice=settings.lattice)
-        self._picture.setCurrentWidget(self._waiting if image is None else self.slice_view)
+        view = self.slice_view
+        view.set_styles(SLICE_STYLES if self._phases is None else slice_styles(self._phases))
+        view.set_image(image, pixel_size_um=pixel_size_um, lattice=settings.lattice)
+        self.result_card.reveal()

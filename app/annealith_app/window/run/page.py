@@ -6,34 +6,45 @@ from functools import partial
 from PySide6.QtGui import QShowEvent
 
 from annealith.annealing.settings import Settings
+from annealith.project.project import Source
 from annealith.reconstruction.result import Reconstruction
+from annealith.structure.microstructure import Microstructure
+from annealith.support.jobs import Progress
 from annealith.target.target import Target
+from annealith.validation.likeness import Grade, Likeness, ended_early, judge_likeness
 from annealith_app.window.common.page import Page
 from annealith_app.window.common.widgets import ActionButton, Level, Notice, Section, row
 from annealith_app.window.common.worker import LatestWorker
 from annealith_app.window.document import Document
 from annealith_app.window.expert.settings import ExpertSettings
 from annealith_app.window.run.forecast import Forecast, forecast
+from annealith_app.window.run.kind import KindSection
 from annealith_app.window.run.monitor import Monitor
 from annealith_app.window.run.seeds import SeedSection
 from annealith_app.window.run.size import SizeSection
 from annealith_app.window.run.wording import (
     box_text,
     box_warning,
-    ended_early,
+    details_text,
     floor_is_visible,
     forecast_text,
-    is_close,
-    outcome_text,
+    verdict_text,
 )
+from annealith_app.window.running.live import RunSource
 from annealith_app.window.running.runner import RunState
 
 # Plots take far longer to paint than a slice, and the annealer needs the cores.
 _PLOT_SECONDS = 0.5
+_LEVELS = {
+    Grade.GOOD: Level.GOOD,
+    Grade.OPEN: Level.INFO,
+    Grade.DOUBTFUL: Level.WARNING,
+    Grade.POOR: Level.ERROR,
+}
 
 
 class ReconstructPage(Page):
-    """The size and the seed on the left; the run, live, on the right."""
+    """The kind, the size and the seed on the left; the run and its verdict on the right."""
 
     def __init__(self, document: Document) -> None:
         super().__init__()
@@ -45,14 +56,25 @@ class ReconstructPage(Page):
         self._forecaster = LatestWorker(self)
         self._forecaster.succeeded.connect(self._take_forecast)
         self._forecaster.failed.connect(self._refuse)
+        self.likeness: Likeness | None = None
+        self._judged: Reconstruction | None = None
+        self._judge = LatestWorker(self)
+        self._judge.succeeded.connect(self._take_likeness)
+        self._judge.failed.connect(document.failed)
 
+        self.kind_section = KindSection(document)
         self.size_section = SizeSection(document)
         self.seed_section = SeedSection(document)
         self.forecast_notice, self.box_advice = Notice(), Notice()
         self.expert = Section("Expert settings", folded=True)
         self.expert.toggle.toggled.connect(self._fill_expert_section)
         self.column.add(
-            self.size_section, self.box_advice, self.seed_section, self.forecast_notice, self.expert
+            self.kind_section,
+            self.size_section,
+            self.box_advice,
+            self.seed_section,
+            self.forecast_notice,
+            self.expert,
         )
         self.start_button = ActionButton(runner.actions.start, primary=True)
         self.start_button.setMinimumHeight(34)
@@ -72,7 +94,7 @@ class ReconstructPage(Page):
         document.specimen_changed.connect(self._refresh)
         document.replaced.connect(self._refresh)
         runner.state_changed.connect(self._refresh)
-        runner.progressed.connect(self._show_progress)
+        runner.progressed.connect(self._follow_run)
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
@@ -88,6 +110,7 @@ class ReconstructPage(Page):
         if not self.isVisible():
             return
         analysis, settings = self._document.analysis, self._document.project.settings
+        self.kind_section.setVisible(self._has_images())
         if analysis is not None or self._document.last_analysis is None:
             self.box_advice.show_text(box_warning(analysis), Level.WARNING)
         if analysis is None or analysis.target is None:
@@ -96,7 +119,8 @@ class ReconstructPage(Page):
             if self._document.problem:
                 self._refuse(self._document.problem)
             else:
-                self.forecast_notice.show_text("Working out the lowest reachable energy…")
+                waiting = "" if self._has_images() else "Working out the lowest reachable energy…"
+                self.forecast_notice.show_text(waiting)
         elif self._forecast_for != (wanted := (analysis.target, settings)):
             self._forecast_for = wanted
             self._forecaster.request(partial(forecast, *wanted))
@@ -105,7 +129,9 @@ class ReconstructPage(Page):
         assert self._forecast_for is not None
         target, settings = self._forecast_for
         self._forecast = found
-        text = forecast_text(found, settings.threshold, measured=target.measured)
+        text = forecast_text(
+            found, settings.threshold, measured=target.measured, has_images=self._has_images()
+        )
         self.forecast_notice.show_text(
             text, Level.WARNING if floor_is_visible(found) else Level.INFO
         )
@@ -121,17 +147,27 @@ class ReconstructPage(Page):
             return
         runner, result = self._runner, self._document.result
         # A run keeps the settings that it began with, so they must not seem to change under it.
-        for section in (self.size_section, self.seed_section, self.expert.body):
+        for section in (self.kind_section, self.size_section, self.seed_section, self.expert.body):
             section.setEnabled(not runner.busy)
         self.outcome.setVisible(result is not None and not runner.busy)
         if result is not None and not runner.busy:
             self._show_result(result)
             return
+        self._judge.cancel()
+        self._judged = self.likeness = None
+        settings = (runner.project or self._document.project).settings
+        self.monitor.set_source(self._first_section(), settings.shape)
+        self.monitor.set_notes("")
         if runner.frame is None:
-            settings = self._document.project.settings
             self.monitor.show_forecast(self._forecast, settings, self._pixel_size())
         self._plots_due = 0.0
         self._show_progress()
+
+    def _follow_run(self, progress: Progress) -> None:
+        if isinstance(progress, RunSource):
+            self._refresh()
+        else:
+            self._show_progress()
 
     def _show_progress(self) -> None:
         runner, monitor = self._runner, self.monitor
@@ -167,8 +203,29 @@ class ReconstructPage(Page):
         self.monitor.title.setText("Stopped" if early else "Finished")
         self.monitor.detail.setText(detail)
         self.monitor.show_result(result)
-        level = Level.GOOD if is_close(result) and not early else Level.INFO
-        self.outcome.show_text(outcome_text(result), level)
+        if result is not self._judged:
+            self._judged, self.likeness = result, None
+            self._judge.request(partial(judge_likeness, result))
+        self.monitor.set_notes(details_text(result, self.likeness))
+        if self.likeness is None:
+            self.outcome.show_text("Checking the result…")
+        else:
+            self.outcome.show_text(verdict_text(self.likeness), _LEVELS[self.likeness.worst.grade])
+
+    def _take_likeness(self, likeness: Likeness) -> None:
+        self.likeness = likeness
+        self._refresh()
+
+    def _has_images(self) -> bool:
+        project = self._document.project
+        return bool(project.micrographs) and project.source != Source.TABLE
+
+    def _first_section(self) -> Microstructure | None:
+        """That of the present run, or else the one that the next run would take."""
+        if self._runner.source is not None:
+            return self._runner.source.section
+        analysis = self._document.last_analysis
+        return next(iter(analysis.sections), None) if analysis else None
 
     def _pixel_size(self) -> float | None:
         analysis = self._document.last_analysis

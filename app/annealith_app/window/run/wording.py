@@ -10,10 +10,18 @@ from annealith.project.analysis import Analysis
 from annealith.reconstruction.result import Reconstruction
 from annealith.support.arrays import Shape
 from annealith.validation.advice import Concern
+from annealith.validation.likeness import VISIBLE_SHARE, Likeness, largest_miss
 from annealith_app.window.common.units import scientific
 from annealith_app.window.run.forecast import Forecast
 
-_VISIBLE_SHARE = 0.03
+# A run recovered after a crash counts as stopped too, though not by the user.
+ENDINGS = {
+    StopReason.THRESHOLD: "The energy reached its goal.",
+    StopReason.PLATEAU: "The run went on until it had nothing more to gain.",
+    StopReason.LIMIT: "The limit on time or steps was reached.",
+    StopReason.USER: "",
+}
+_TOO_SMALL = "The features are too large for this size. Enlarge it, or downsample the image."
 
 
 def duration(seconds: float) -> str:
@@ -45,22 +53,23 @@ def box_warning(analysis: Analysis | None) -> str:
 def floor_is_visible(forecast: Forecast) -> bool:
     """Whether even the best volume's curve must stand off the target's in a plot."""
     typical_miss = math.sqrt(forecast.floor / len(forecast.r))
-    return typical_miss > _VISIBLE_SHARE * float(np.ptp(forecast.target_s2))
+    return typical_miss > VISIBLE_SHARE * float(np.ptp(forecast.target_s2))
 
 
-def forecast_text(forecast: Forecast, threshold: float, *, measured: bool) -> str:
-    """What can be reached, said before the run."""
-    if forecast.floor <= threshold:
+def forecast_text(forecast: Forecast, goal: float, *, measured: bool, has_images: bool) -> str:
+    """What can be reached, said before the run. Images only get a word if something is amiss."""
+    if has_images and measured:
+        return _TOO_SMALL if floor_is_visible(forecast) else ""
+    if forecast.floor <= goal:
         return (
-            "Nothing in this target or size rules out the threshold. The run ends at an energy "
-            f"of {scientific(threshold)}, or earlier if the energy levels off."
+            "Nothing in this target or size rules out an exact match. The run ends at an energy "
+            f"of {scientific(goal)}, or earlier if the energy levels off."
         )
     lowest = f"The lowest reachable energy is {scientific(forecast.floor)}"
     if floor_is_visible(forecast):
-        smaller = "downsample the image" if measured else "make the features smaller"
         return (
             f"{lowest}, which leaves a visible gap to the target. Most often the features are too "
-            f"large for this size: enlarge it, {smaller}, or shorten the target's range."
+            "large for this size: enlarge it, make them smaller, or shorten the target's range."
         )
     cause = (
         "a curve measured on a limited area is never exactly that of a periodic box"
@@ -73,38 +82,20 @@ def forecast_text(forecast: Forecast, threshold: float, *, measured: bool) -> st
     )
 
 
-def is_close(result: Reconstruction) -> bool:
-    """Whether the volume's curve would lie on the target's in a plot."""
-    return _largest_miss(result) <= _VISIBLE_SHARE * float(np.ptp(result.target_s2))
+def verdict_text(likeness: Likeness) -> str:
+    """The worst finding, with its reason."""
+    return f"{likeness.worst.headline} {likeness.worst.reason}".strip()
 
 
-def ended_early(result: Reconstruction) -> bool:
-    return result.stop_reason in (StopReason.USER, StopReason.LIMIT)
-
-
-def outcome_text(result: Reconstruction) -> list[str]:
-    """Why the run ended, how close it came, and what it noted on the way."""
-    # A run recovered after a crash counts as stopped too, though not by the user.
-    is_stopped = result.stop_reason == StopReason.USER
+def details_text(result: Reconstruction, likeness: Likeness | None) -> str:
+    """The other findings, why the run ended, how close it came, and what it noted on the way."""
+    curves = "Every Sᵢⱼ" if len(result.structure.phases) > 2 else "S2"
     sentences = [
-        "The run was stopped before its end."
-        if is_stopped
-        else f"The run ended because {result.stop_reason.explanation}.",
-        f"S2 is within {scientific(_largest_miss(result))} of the target at every distance.",
+        *(f"{each.headline} {each.reason}" for each in (likeness.remarks[1:] if likeness else ())),
+        ENDINGS[result.stop_reason],
+        f"{curves} is within {scientific(largest_miss(result))} of the target at every distance.",
     ]
-    if result.energy_floor > result.settings.threshold:
+    if not result.sections and result.energy_floor > result.settings.threshold:
         floor = scientific(result.energy_floor)
         sentences.append(f"No volume of this size can go below an energy of {floor}.")
-    if ended_early(result):
-        sentences.append("The result is kept, and Continue further goes on from it.")
-    elif result.stop_reason == StopReason.PLATEAU:
-        sentences.append(
-            "Ending above the threshold is usual: few curves can be met exactly."
-            if is_close(result)
-            else "A larger size, a shorter range or a realizable target may close the gap."
-        )
-    return [" ".join(sentences), *result.notes]
-
-
-def _largest_miss(result: Reconstruction) -> float:
-    return float(np.abs(result.s2 - result.target_s2).max())
+    return " ".join(filter(None, (each.strip() for each in (*sentences, *result.notes))))

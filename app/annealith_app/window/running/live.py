@@ -8,7 +8,8 @@ from typing import TypeVar
 import numpy as np
 
 from annealith.annealing.progress import Frame
-from annealith.support.arrays import BoolArray, FloatArray
+from annealith.structure.microstructure import Microstructure
+from annealith.support.arrays import Array, FloatArray
 from annealith.support.jobs import Job, Progress
 
 T = TypeVar("T")
@@ -20,7 +21,7 @@ _MOST_HISTORY_POINTS = 400
 class LiveFrame(Progress):
     """A Frame without its volume. ``history`` has rows of (seconds, energy) up to this one."""
 
-    slices: tuple[BoolArray, ...]
+    slices: tuple[Array, ...]
     energy: float
     seconds: float
     r: FloatArray
@@ -29,11 +30,23 @@ class LiveFrame(Progress):
     history: FloatArray
 
 
-def middle_slice(volume: BoolArray) -> tuple[BoolArray]:
-    return (volume[len(volume) // 2] if volume.ndim == 3 else volume,)
+@dataclass(frozen=True, eq=False, kw_only=True)
+class RunSource(Progress):
+    """Comes before the first frame of a run: the first of its sections, if it has any."""
+
+    section: Microstructure | None
 
 
-def outer_faces(volume: BoolArray) -> tuple[BoolArray, ...]:
+def viewing_axis(section: Microstructure | None) -> int:
+    """The axis across which a volume's slice lies as ``section`` does."""
+    return 0 if section is None or section.plane is None else section.plane.normal
+
+
+def middle_slice(volume: Array, axis: int = 0) -> tuple[Array]:
+    return (np.moveaxis(volume, axis, 0)[volume.shape[axis] // 2] if volume.ndim == 3 else volume,)
+
+
+def outer_faces(volume: Array) -> tuple[Array, ...]:
     """The top, front and right faces of a volume, each as seen from outside."""
     if volume.ndim == 2:
         return (volume,)
@@ -43,7 +56,7 @@ def outer_faces(volume: BoolArray) -> tuple[BoolArray, ...]:
 def watched(
     job: Job[T],
     *,
-    cut: Callable[[BoolArray], tuple[BoolArray, ...]] = middle_slice,
+    cut: Callable[[Array], tuple[Array, ...]] = middle_slice,
     on_frame: Callable[[Frame], object] | None = None,
 ) -> Job[T]:
     """``job``, with each Frame replaced by a LiveFrame. ``on_frame`` sees the original."""

@@ -14,17 +14,24 @@ from annealith.annealing.settings import draw_seed
 from annealith.batch.plans import ensemble
 from annealith.export.animation import Recorder
 from annealith.generators.progress import Trial
+from annealith.project.analysis import analyse
 from annealith.project.project import Project
 from annealith.project.recovery import Autosave
 from annealith.project.running import run_project
 from annealith.project.specimen import Specimen
 from annealith.reconstruction.continuing import further_settings
 from annealith.reconstruction.result import Reconstruction
-from annealith.support.jobs import Progress
+from annealith.support.jobs import Job, Progress
 from annealith_app.window.actions import command
 from annealith_app.window.common.worker import Worker
-from annealith_app.window.project_state import ProjectState, inputs_differ
-from annealith_app.window.running.live import LiveFrame, watched
+from annealith_app.window.project_state import ProjectState
+from annealith_app.window.running.live import (
+    LiveFrame,
+    RunSource,
+    middle_slice,
+    viewing_axis,
+    watched,
+)
 
 _FRAME_SECONDS = 0.125
 
@@ -76,6 +83,7 @@ class Runner(QObject):
         self.seed_count = 1
         self.frame: LiveFrame | None = None
         self.trial: Trial | None = None
+        self.source: RunSource | None = None
         self.stage = ""
         self.floor = 0.0
         self.autosave: Autosave | None = None
@@ -161,24 +169,33 @@ class Runner(QObject):
         recorder = deepcopy(self.recordings.get(earlier.key)) if earlier else None
         run = self._run = _Run(project, earlier, recorder or Recorder(), threading.Event())
         initial = earlier.result.volume if earlier and earlier.result else None
-        job = run_project(project, analysis=analysis, stop=run.stop, initial=initial)
-        if self.autosave is not None:
-            is_current = analysis is not None and not inputs_differ(analysis.project, project)
-            job = self.autosave.guard(
-                job,
-                project,
-                path=work.path,
-                pixel_size_um=analysis.pixel_size_um if analysis else None,
-                sections=analysis.sections if analysis and is_current else (),
-            )
-        self.frame, self.trial, self.stage = None, None, "Preparing"
-        self._worker.start(partial(watched, job, on_frame=run.recorder.add))
+        autosave, path, fits, segmenter = self.autosave, work.path, work.fits, work.segmenter
+
+        def reconstruct() -> Job[Reconstruction]:
+            yield Progress("Preparing")
+            present = analyse(project, analysis, advice=False, segmenter=segmenter)
+            present = replace(present, fits=fits)
+            sections = present.sections
+            first = sections[0] if sections else None
+            yield RunSource("Preparing", section=first)
+            job = run_project(project, analysis=present, stop=run.stop, initial=initial)
+            if autosave is not None:
+                job = autosave.guard(
+                    job, project, path=path, pixel_size_um=present.pixel_size_um, sections=sections
+                )
+            cut = partial(middle_slice, axis=viewing_axis(first))
+            return (yield from watched(job, cut=cut, on_frame=run.recorder.add))
+
+        self.frame, self.trial, self.source, self.stage = None, None, None, "Preparing"
+        self._worker.start(reconstruct)
         self._enter(RunState.RUNNING)
 
     def _show(self, progress: Progress) -> None:
         self.stage = progress.stage
         if isinstance(progress, LiveFrame):
             self.frame = progress
+        elif isinstance(progress, RunSource):
+            self.source = progress
         elif isinstance(progress, Trial):
             self.trial = progress
         elif isinstance(progress, EnergyFloor):
@@ -204,7 +221,7 @@ class Runner(QObject):
 
     def _ended(self) -> None:
         if self.busy and not self._worker.wanted:
-            self._run, self.frame, self.trial = None, None, None
+            self._run, self.frame, self.trial, self.source = None, None, None, None
             self._waiting.clear()
             self._enter(RunState.IDLE)
 

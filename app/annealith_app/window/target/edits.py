@@ -82,6 +82,11 @@ def with_source(project: Project, source: Source) -> Project:
     return replace(project, source=source, volume_fraction=None)
 
 
+def with_images(project: Project) -> Project:
+    """The images' own curves and fractions as the target."""
+    return replace(project, source=Source.IMAGES, volume_fraction=None)
+
+
 def with_preset(project: Project, preset: Preset) -> Project:
     """The preset as the target. Its name and size replace only those that the user never set."""
     project = replace(

@@ -13,7 +13,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from annealith.project.project import Project
+from annealith.project.project import Project, Source
 from annealith.support.arrays import BoolArray
 from annealith.support.errors import InputError
 from annealith.target.formula import LONGEST_FORMULA, format_model, parse_model
@@ -21,17 +21,31 @@ from annealith.target.presets import PRESETS
 from annealith.target.realizability import explain_floor
 from annealith_app.window.common.page import Page
 from annealith_app.window.common.units import scientific
-from annealith_app.window.common.widgets import EmptyState, Label, Role, button, plain_tooltip, row
+from annealith_app.window.common.widgets import (
+    EmptyState,
+    Label,
+    Notice,
+    Role,
+    button,
+    plain_tooltip,
+    row,
+)
 from annealith_app.window.common.worker import LatestWorker
 from annealith_app.window.document import Document
 from annealith_app.window.run.forecast import Forecast, forecast
 from annealith_app.window.target.data import DataSection
 from annealith_app.window.target.editor import Editor
-from annealith_app.window.target.edits import with_model, with_preset
+from annealith_app.window.target.edits import with_images, with_model, with_preset
+from annealith_app.window.target.phases import PhasesView
 from annealith_app.window.target.plots import CurvePlots, SpectrumPlot
 from annealith_app.window.target.solving import Solver
 from annealith_app.window.target.source import SourceSection
-from annealith_app.window.target.summary import TargetSummary, preview, summarise_target
+from annealith_app.window.target.summary import (
+    PairSummary,
+    TargetSummary,
+    preview,
+    summarise_target,
+)
 from annealith_app.window.target.terms import TermsSection
 from annealith_app.window.target.verdict import VerdictPanel
 from annealith_app.window.views.slice_view import SliceView
@@ -59,7 +73,7 @@ class TargetPage(Page):
         self._build_views()
 
         self._plotter = LatestWorker(self, show_superseded=True)
-        self._plotter.succeeded.connect(self._show_summary)
+        self._plotter.succeeded.connect(self._take_summary)
         self._previewer = LatestWorker(self, show_superseded=True)
         self._previewer.succeeded.connect(self._show_preview)
         self._bounder = LatestWorker(self)
@@ -84,7 +98,8 @@ class TargetPage(Page):
         self.terms.rebuilt.connect(lambda: self.editor.claim_undo_keys(self.column))
         self.solver = Solver(self.editor)
         self.data = DataSection(self._document)
-        self.column.add(self.source, self.data, self.terms)
+        self.two_phases_only = Notice()
+        self.column.add(self.source, self.two_phases_only, self.data, self.terms)
         self.column.add_footer(self.solver)
 
     def _build_views(self) -> None:
@@ -127,10 +142,16 @@ class TargetPage(Page):
         self.example_button.clicked.connect(
             lambda: self.editor.change(with_preset(self._document.project, first))
         )
-        self._empty = EmptyState(*_NO_TARGET, self.example_button)
+        self.images_button = button("Match the images as they are", primary=True)
+        self.images_button.clicked.connect(
+            lambda: self.editor.change(with_images(self._document.project))
+        )
+        self._empty = EmptyState(*_NO_TARGET, self.example_button, self.images_button)
+        self.phases = PhasesView()
         self._stack = QStackedWidget()
         self._stack.addWidget(self._empty)
         self._stack.addWidget(self._shown)
+        self._stack.addWidget(self.phases)
         self.views.addWidget(self._stack)
 
     def _refresh(self) -> None:
@@ -165,7 +186,23 @@ class TargetPage(Page):
     def _clear(self) -> None:
         self._asked_for = None
         self._plotter.cancel()
+        self._take_summary(None)
+
+    def _take_summary(self, found: TargetSummary | PairSummary | None) -> None:
+        has_pairs = isinstance(found, PairSummary)
+        self.terms.setVisible(not has_pairs)
+        self.two_phases_only.clear()
+        if not isinstance(found, PairSummary):
+            self._show_summary(found)
+            return
         self._show_summary(None)
+        self.source.show_summary(found)
+        self.phases.show_summary(found)
+        self._stack.setCurrentWidget(self.phases)
+        self.two_phases_only.show_text(
+            "The editor, Fit and the volume fraction take two phases, and the images are split "
+            f"into {found.target.phases}. To use them, merge phases on the Image page."
+        )
 
     def _show_summary(self, shown: TargetSummary | None) -> None:
         self.summary, self.floor = shown, None
@@ -193,7 +230,10 @@ class TargetPage(Page):
             title, text = "Working out the target…", ""
         self._empty.title.setText(title)
         self._empty.text.setText(text)
-        self.example_button.setVisible(document.project.is_empty)
+        project = document.project
+        self.example_button.setVisible(project.is_empty)
+        is_altered = project.source == Source.MODEL or project.volume_fraction is not None
+        self.images_button.setVisible(bool(document.problem and project.micrographs) and is_altered)
 
     def _show_preview(self, picture: tuple[BoolArray, float | None]) -> None:
         self.preview.set_image(picture[0], pixel_size_um=picture[1])

@@ -13,7 +13,7 @@ from annealith.target.presets import PRESETS
 from annealith_app.window.common.widgets import Section, plain_tooltip, row
 from annealith_app.window.target.editor import Editor
 from annealith_app.window.target.edits import data_sources, with_preset, with_source
-from annealith_app.window.target.summary import TargetSummary
+from annealith_app.window.target.summary import PairSummary, TargetSummary
 
 _SOURCE_NAMES = {
     Source.IMAGES: "The curve measured on the image",
@@ -28,7 +28,7 @@ class SourceSection(Section):
     def __init__(self, editor: Editor) -> None:
         super().__init__("What to match")
         self._editor = editor
-        self._summary: TargetSummary | None = None
+        self._summary: TargetSummary | PairSummary | None = None
         self._listed: list[Source] | None = None
         self.source = QComboBox(placeholderText="Choose a preset…")
         self.source.setAccessibleName("Target")
@@ -47,9 +47,10 @@ class SourceSection(Section):
         for box in (self.automatic_fraction, self.automatic_reach):
             box.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
         self.add(self.source)
+        self._fraction_row = row(self.fraction, self.automatic_fraction)
         self.add_row(
             "Volume fraction",
-            row(self.fraction, self.automatic_fraction),
+            self._fraction_row,
             "The share of the volume that the phase of interest takes.",
         )
         self.add_row(
@@ -67,7 +68,7 @@ class SourceSection(Section):
             lambda on: self._set(reach=None if on else self.reach.value())
         )
 
-    def show_summary(self, summary: TargetSummary | None) -> None:
+    def show_summary(self, summary: TargetSummary | PairSummary | None) -> None:
         self._summary = summary
         self.refresh()
 
@@ -79,6 +80,9 @@ class SourceSection(Section):
         for widget in (self.fraction, self.reach, self.automatic_reach):
             widget.setEnabled(not project.is_empty)
         self.automatic_fraction.setEnabled(bool(sources))
+        has_pairs = isinstance(summary, PairSummary)
+        self.source.setEnabled(not has_pairs)
+        self.form.setRowVisible(self._fraction_row, not has_pairs)
         self.automatic_fraction.setChecked(bool(sources) and project.volume_fraction is None)
         self.automatic_reach.setChecked(project.reach is None)
         fraction = project.volume_fraction or (summary.target.volume_fraction if summary else 0.5)

@@ -5,8 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from annealith.descriptors.correlation import Correlation
+from annealith.descriptors.cross_correlation import Pair, measure_pair_s2
 from annealith.project.analysis import Analysis, analyse
 from annealith.project.project import Project
+from annealith.structure.microstructure import Microstructure
 from annealith.structure.planes import AXIS_NAMES
 from annealith.support.arrays import BoolArray, FloatArray, Shape
 from annealith.support.jobs import finish
@@ -39,13 +41,33 @@ class TargetSummary:
     discrepancy: float | None
 
 
-def summarise_target(project: Project, previous: Analysis | None) -> TargetSummary | None:
+@dataclass(frozen=True, eq=False, kw_only=True)
+class PairSummary:
+    """A target of three and more phases: each measured S_ij at distances ``r``, and a section."""
+
+    target: Target
+    reach: int
+    r: FloatArray
+    curves: dict[Pair, FloatArray]
+    section: Microstructure
+
+
+def summarise_target(
+    project: Project, previous: Analysis | None
+) -> TargetSummary | PairSummary | None:
     """None while the project has no target."""
     analysis = analyse(project, previous, advice=False)
     if (target := analysis.target) is None:
         return None
     shape, model, data = project.settings.shape, project.model, analysis.correlation
     reach = target.shells(shape).reach
+    if target.parts:
+        sections = analysis.sections
+        pairs = measure_pair_s2(sections, reach=reach)
+        curves = {pair: each.s2 for pair, each in pairs.items()}
+        return PairSummary(
+            target=target, reach=reach, r=pairs[0, 0].r, curves=curves, section=sections[0]
+        )
     last = reach * (1 if data is None else _BEYOND_RANGE)
     r = last * np.linspace(0, 1, _SAMPLES) ** 1.5
     measured = residual = discrepancy = None

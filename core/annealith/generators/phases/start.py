@@ -34,7 +34,7 @@ def phases_start(
     counts, names = target.site_counts(math.prod(shape)), sections[0].phases
     skeleton = yield from two_phase_start(*skeleton_evidence(target, shape, sections, first))
     labels = np.where(skeleton.volume, np.uint8(first), np.uint8(others[-1]))
-    family, note = skeleton.family, skeleton.note
+    family, note, unlike = skeleton.family, skeleton.note, skeleton.unlike
     apart = tuple(label for side in skeleton.apart for label in ([first] if side else others))
     del skeleton
     clauses = []
@@ -45,7 +45,7 @@ def phases_start(
     note = (
         f"{names[first]} was built first. {note} In the space that it left, {'; '.join(clauses)}."
     )
-    return Start(labels, family, note, apart)
+    return Start(labels, family, note, apart, unlike)
 
 
 def skeleton_evidence(

@@ -137,6 +137,7 @@ class RunV2(Schema):
     sections: tuple[StructureV2, ...] = ()
     start: str | None = None
     start_note: str = ""
+    start_is_unlike: bool = False
 
 
 class SpecimenV2(Schema):

@@ -1,0 +1,123 @@
+"""The question of what kind of material the images show."""
+
+from functools import partial
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QIcon, QShowEvent
+from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QToolButton
+
+from annealith.annealing.settings import Method
+from annealith.generators.families import StartFamily
+from annealith.generators.kinds import MaterialKind
+from annealith.project.analysis import Analysis
+from annealith.support.jobs import Job
+from annealith_app.window.common.widgets import Label, Role, Section, button, plain_tooltip
+from annealith_app.window.common.worker import LatestWorker
+from annealith_app.window.document import Document
+from annealith_resources import kind_picture
+
+_PICTURE_SIDE = 48
+
+
+class KindSection(Section):
+    """A picture for each kind. Until the user picks one, the program's guess is marked.
+
+    The guess is the choice that a run would make anyway, and the run reuses its fit. It gives way
+    to a run that starts meanwhile.
+    """
+
+    def __init__(self, document: Document) -> None:
+        super().__init__("What kind of material is it?")
+        self._document = document
+        self.guess: MaterialKind | None = None
+        self._asked: object = None
+        self._guesser = LatestWorker(self)
+        self._guesser.succeeded.connect(self._take_guess)
+        kinds = (kind for kind in MaterialKind if kind != MaterialKind.AUTO)
+        self.buttons = {kind: self._kind_button(kind) for kind in kinds}
+        pictures = QHBoxLayout()
+        pictures.setSpacing(2)
+        for each in self.buttons.values():
+            pictures.addWidget(each, 1)
+        self.caption = Label(role=Role.MUTED)
+        self.automatic = button("Go back to the guess", "Let the images decide")
+        self.automatic.setProperty("link", True)
+        self.automatic.clicked.connect(partial(self._choose, MaterialKind.AUTO))
+        for item in (pictures, self.caption, self.automatic):
+            self.add(item)
+        document.project_changed.connect(self._refresh)
+        document.analysis_changed.connect(self._refresh)
+        document.runner.state_changed.connect(self._refresh)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        self._refresh()
+
+    def _kind_button(self, kind: MaterialKind) -> QToolButton:
+        result = QToolButton()
+        result.setCheckable(True)
+        result.setText(kind.label)
+        result.setIcon(QIcon(str(kind_picture(kind))))
+        result.setIconSize(QSize(_PICTURE_SIDE, _PICTURE_SIDE))
+        result.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextUnderIcon)
+        result.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        result.setStyleSheet("QToolButton { padding: 3px 0; font-size: 11px; }")
+        result.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        result.setToolTip(
+            plain_tooltip(f"{kind.label}: {kind.examples}. The picture is generated.")
+        )
+        result.clicked.connect(partial(self._choose, kind))
+        return result
+
+    def _choose(self, kind: MaterialKind, _checked: bool = False) -> None:
+        self._document.edit_settings(kind=kind)
+        self._show()
+
+    def _refresh(self) -> None:
+        document = self._document
+        analysis, settings = document.analysis, document.project.settings
+        question = analysis and (analysis.target, settings.patterns)
+        if question != self._asked or (document.runner.busy and self.guess is None):
+            self._guesser.cancel()
+            self.guess = self._asked = None
+        is_wanted = settings.kind == MaterialKind.AUTO and self._has_effect() and self.isVisible()
+        if is_wanted and analysis and self._asked is None and not document.runner.busy:
+            self._asked = question
+            self._guesser.request(partial(_guess, analysis))
+        self._show()
+
+    def _has_effect(self) -> bool:
+        settings = self._document.project.settings
+        return settings.method == Method.FAST and settings.start == StartFamily.AUTOMATIC
+
+    def _take_guess(self, kind: MaterialKind) -> None:
+        self.guess = kind
+        self._show()
+
+    def _show(self) -> None:
+        chosen, has_effect = self._document.project.settings.kind, self._has_effect()
+        shown = self.guess if chosen == MaterialKind.AUTO else chosen
+        for kind, each in self.buttons.items():
+            each.setChecked(has_effect and kind == shown)
+            each.setEnabled(has_effect)
+        self.automatic.setVisible(has_effect and chosen != MaterialKind.AUTO)
+        if not has_effect:
+            text = "The method or the start in the expert settings takes the place of this."
+        elif chosen != MaterialKind.AUTO:
+            text = f"{chosen.label}: {chosen.examples}."
+        elif shown not in (None, MaterialKind.AUTO):
+            text = (
+                f"The images suggest {shown.label.lower()} ({shown.examples}). "
+                "If you know better, say so: it decides how the volume connects."
+            )
+        else:
+            text = "Pick one, or leave it to be guessed from the images."
+        self.caption.setText(text)
+
+
+def _guess(analysis: Analysis) -> Job[MaterialKind]:
+    from annealith.project.guessing import guess_kind
+    from annealith.reconstruction.run import check_memory
+
+    check_memory(analysis.required_target(), analysis.project.settings)
+    return guess_kind(analysis.project, analysis=analysis)

@@ -1,0 +1,127 @@
+"""One plain verdict on a result: how like its images it is, or how near to its target."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+
+from annealith.annealing.progress import StopReason
+from annealith.reconstruction.result import Reconstruction
+from annealith.support.errors import InputError
+from annealith.support.jobs import Job
+from annealith.validation.verdicts import Validation, Verdict
+
+VISIBLE_SHARE = 0.03
+"""A gap between two curves shows in a plot from this share of their span."""
+
+
+class Grade(IntEnum):
+    """How much a finding speaks against a result. The greater is the worse."""
+
+    GOOD = 0
+    OPEN = 1
+    DOUBTFUL = 2
+    POOR = 3
+
+
+@dataclass(frozen=True)
+class Remark:
+    """One finding: a sentence that stands alone, and what lies behind it or would help."""
+
+    grade: Grade
+    headline: str
+    reason: str = ""
+
+
+@dataclass(frozen=True)
+class Likeness:
+    """The findings about a result, the worst first. That one is the verdict."""
+
+    remarks: tuple[Remark, ...]
+
+    @property
+    def worst(self) -> Remark:
+        return self.remarks[0]
+
+
+_STOPPED = Remark(
+    Grade.OPEN,
+    "The run was stopped before its end.",
+    "The result is kept, and Continue further goes on from it.",
+)
+_UNLIKE_START = Remark(
+    Grade.DOUBTFUL,
+    "The 3D connections of this result are uncertain.",
+    "No start resembles the images closely. Check the kind of material, and treat transport "
+    "properties with care.",
+)
+_NOT_COMPARED = Remark(
+    Grade.OPEN, "This result cannot be compared with the images.", "That takes square pixels."
+)
+_HEADLINES = {
+    Verdict.CLOSE: (Grade.DOUBTFUL, "The result is close to the images, but not quite like them."),
+    Verdict.DIFFERS: (Grade.POOR, "The result differs from the images."),
+}
+
+
+def judge_likeness(result: Reconstruction) -> Job[Likeness]:
+    """Compare a result with the sections that it was made from, if it has any."""
+    from annealith.validation.comparison import comparing
+
+    validation = None
+    if result.sections:
+        with suppress(InputError):
+            validation = yield from comparing(result.sections, result)
+    return likeness_of(result, validation)
+
+
+def likeness_of(result: Reconstruction, validation: Validation | None) -> Likeness:
+    """The findings, given the ``validation`` against the result's sections."""
+    remarks = [_STOPPED] if ended_early(result) else []
+    if result.start_is_unlike:
+        remarks.append(_UNLIKE_START)
+    if validation is not None:
+        remarks.append(_against_images(validation))
+    else:
+        remarks += [_NOT_COMPARED] * bool(result.sections) + [_against_target(result)]
+    return Likeness(tuple(sorted(remarks, key=lambda remark: -remark.grade)))
+
+
+def ended_early(result: Reconstruction) -> bool:
+    """Whether the user or a limit ended the run."""
+    return result.stop_reason in (StopReason.USER, StopReason.LIMIT)
+
+
+def largest_miss(result: Reconstruction) -> float:
+    """The most by which the volume's S2 is off its target."""
+    return float(np.abs(result.s2 - result.target_s2).max())
+
+
+def _against_target(result: Reconstruction) -> Remark:
+    if largest_miss(result) <= VISIBLE_SHARE * float(np.ptp(result.target_s2)):
+        return Remark(Grade.GOOD, "The result has the target's statistics.")
+    if ended_early(result):
+        return Remark(Grade.OPEN, "The result is still short of the target.")
+    remedy = "A larger size, a shorter range or a realizable target may close the gap."
+    if result.energy_floor > result.settings.threshold:  # That was foretold, and is no failure.
+        return Remark(
+            Grade.OPEN, "No volume of this size can meet the target, and a gap shows.", remedy
+        )
+    return Remark(Grade.DOUBTFUL, "The result stands visibly off the target.", remedy)
+
+
+def _against_images(validation: Validation) -> Remark:
+    verdict = validation.verdict
+    rows = [row for row in validation.rows if row.verdict == verdict]
+    count = f"{len(rows)} of {len(validation.rows)} measures"
+    if verdict == Verdict.MATCHES:
+        reason = f"Its slices agree with them in all {len(rows)} measures."
+        return Remark(Grade.GOOD, "The result looks like the images.", reason)
+    if verdict not in _HEADLINES:
+        reason = f"They show too little to judge {count}; a larger area would tell."
+        return Remark(Grade.OPEN, "Nothing tells the result from the images.", reason)
+    worst = max(rows, key=lambda row: (row.discrepancy or 0) / (row.tolerance or 1e-300))
+    phases = " / ".join(validation.phase_names[label] for label in worst.labels)
+    about = f" ({phases})" if phases else ""
+    return Remark(*_HEADLINES[verdict], f"It is off in {count}. The worst{about}: {worst.sentence}")

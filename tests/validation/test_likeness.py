@@ -1,0 +1,72 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from annealith.annealing.progress import StopReason
+from annealith.annealing.settings import Settings
+from annealith.reconstruction.result import Reconstruction
+from annealith.structure.microstructure import Microstructure
+from annealith.support.jobs import finish
+from annealith.validation.likeness import Grade, judge_likeness
+from three_phases import electrode, gaussian_field
+
+
+def result_of(volume, *sections, **changes):
+    curve = np.array([0.5, 0.3, 0.25])
+    result = Reconstruction(
+        volume=volume,
+        energy=0.0,
+        energy_floor=0.0,
+        stop_reason=StopReason.PLATEAU,
+        seconds=1.0,
+        settings=Settings(shape=volume.shape),
+        r=np.arange(3.0),
+        s2=curve,
+        target_s2=curve,
+        history=np.zeros((1, 2)),
+        sections=sections,
+    )
+    return replace(result, **changes)
+
+
+def worst(result):
+    return finish(judge_likeness(result)).worst
+
+
+@pytest.fixture(scope="module")
+def blobs():
+    return gaussian_field((200, 200), 1.5, 0) > 0.5
+
+
+def test_a_copy_of_the_image_is_like_it_unless_something_else_is_amiss(blobs):
+    copy = result_of(blobs, Microstructure(blobs))
+    assert worst(copy).grade == Grade.GOOD
+    assert worst(replace(copy, stop_reason=StopReason.USER)).grade == Grade.OPEN
+    doubt = worst(replace(copy, start_is_unlike=True))
+    assert doubt.grade == Grade.DOUBTFUL and "No start resembles" in doubt.reason
+
+
+def test_the_worst_finding_comes_first(blobs):
+    coarser = gaussian_field((200, 200), 4, 1) > 0.5
+    result = result_of(
+        coarser, Microstructure(blobs), start_is_unlike=True, stop_reason=StopReason.LIMIT
+    )
+    grades = [remark.grade for remark in finish(judge_likeness(result)).remarks]
+    assert grades == [Grade.POOR, Grade.DOUBTFUL, Grade.OPEN]
+
+
+def test_the_phase_that_differs_is_named():
+    source = electrode((160, 160))
+    labels = source.labels.copy()
+    labels[(labels == 1) & (np.random.default_rng(0).random(labels.shape) < 0.3)] = 2
+    found = worst(result_of(labels, source, phases=source.phases))
+    assert found.grade == Grade.POOR and "Pore" not in found.reason
+    assert "Nickel" in found.reason or "Zirconia" in found.reason
+
+
+def test_without_images_the_target_is_the_measure(blobs):
+    assert worst(result_of(blobs)).grade == Grade.GOOD
+    off = result_of(blobs, s2=np.array([0.5, 0.35, 0.25]))
+    assert worst(off).grade == Grade.DOUBTFUL
+    assert worst(replace(off, energy_floor=2e-3)).grade == Grade.OPEN
