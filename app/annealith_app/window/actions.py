@@ -26,6 +26,7 @@ class Actions:
         self.save_as = add("Save project &as…", "Ctrl+Shift+S", "Save the project under a new name")
         self.save_volume = add("Save &volume…", "Ctrl+E", "Save the volume as a TIFF stack")
         self.quit = add("&Quit", "Ctrl+Q", "Close Annealith")
+        self.predict = add("&Predict", "Ctrl+D", "Find the diffusivity, and how far to trust it")
         self.demonstrate = add(
             "&Demonstration", "F11", "Fill the screen with a slowed run, for an audience"
         )
@@ -49,7 +50,7 @@ class Actions:
                 [self.save, self.save_as, self.save_volume],
                 [self.quit],
             ],
-            "&Run": [run, [self.demonstrate]],
+            "&Run": [run, [self.predict], [self.demonstrate]],
             "&View": [list(self.steps.values()), [self.back, self.next], [self.dark]],
             "&Help": [[self.help, self.about]],
         }

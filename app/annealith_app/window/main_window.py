@@ -44,7 +44,9 @@ class MainWindow(QMainWindow):
         self.start_page = StartPage(self.commands, self.recent)
         self.pages = Pages(document, self.commands, self.start_page)
         run_actions = document.runner.actions
-        self.step_bar = StepBar(self.commands.steps, self.commands.next, run_actions.start)
+        self.step_bar = StepBar(
+            self.commands.steps, self.commands.next, run_actions.start, self.commands.predict
+        )
         self.outdated = OutdatedNotice(document)
         self.demonstration: QWidget | None = None
         self._may_close = False
@@ -126,6 +128,7 @@ class MainWindow(QMainWindow):
             (commands.save_as, self.saver.save_as),
             (commands.save_volume, self._save_volume),
             (commands.quit, self.close),
+            (commands.predict, self._predict),
             (commands.demonstrate, self._demonstrate),
             (commands.back, self._go_back),
             (commands.next, self._go_on),
@@ -168,6 +171,7 @@ class MainWindow(QMainWindow):
         commands.save.setEnabled(has_work)
         commands.save_as.setEnabled(has_work)
         commands.save_volume.setEnabled(has_volume)
+        commands.predict.setEnabled(not document.project.is_empty)
         commands.back.setEnabled(step != Step.START)
         commands.next.setEnabled(step.following is not None)
         commands.next.setIconText(f"Next: {self._next_step()}")
@@ -185,6 +189,8 @@ class MainWindow(QMainWindow):
             self.show_step(Step.START)
         elif self.document.runner.busy:
             self.show_step(Step.RECONSTRUCT)
+        elif project.prediction is not None and not project.specimens:
+            self.show_step(Step.PREDICT)
         elif project.specimens or project.has_stack:
             self.show_step(Step.INSPECT)
         else:
@@ -210,7 +216,13 @@ class MainWindow(QMainWindow):
         self.show_step(self._next_step())
 
     def _go_back(self) -> None:
-        self.show_step(next(step for step in Step if step.following == self.pages.step))
+        before = (step for step in Step if step.following == self.pages.step)
+        self.show_step(next(before, Step.IMAGE))
+
+    def _predict(self) -> None:
+        if self.document.require_phase():
+            self.show_step(Step.PREDICT)
+            self.pages.page(Step.PREDICT).start_if_needed()
 
     def _save_volume(self) -> None:
         self.show_step(Step.EXPORT)

@@ -48,7 +48,7 @@ class Pages(QStackedWidget):
             )
         if step in (Step.INSPECT, Step.EXPORT) and project.specimens:
             return None
-        if step in (Step.IMAGE, Step.RECONSTRUCT, Step.INSPECT, Step.EXPORT) and project.is_empty:
+        if step not in (Step.START, Step.TARGET) and project.is_empty:
             return self._empty(
                 "Start with a micrograph",
                 "Open one, drop it on this window or paste it. An example shows the way, too.",
@@ -102,6 +102,10 @@ def _page_class(step: Step) -> Callable[[Document], QWidget]:
         from annealith_app.window.inspect.page import InspectPage
 
         return InspectPage
+    if step == Step.PREDICT:
+        from annealith_app.window.predict.page import PredictPage
+
+        return PredictPage
     from annealith_app.window.export.page import ExportPage
 
     return ExportPage

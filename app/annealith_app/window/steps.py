@@ -4,7 +4,7 @@ from enum import StrEnum
 
 
 class Step(StrEnum):
-    """The pages, in order. Each value is the page's title."""
+    """The pages, in order. Each value is the page's title. Predict stands beside the path."""
 
     START = "Start"
     IMAGE = "Image"
@@ -12,6 +12,7 @@ class Step(StrEnum):
     RECONSTRUCT = "Reconstruct"
     INSPECT = "Inspect"
     EXPORT = "Export"
+    PREDICT = "Predict"
 
     @property
     def purpose(self) -> str:
@@ -23,9 +24,10 @@ class Step(StrEnum):
             Step.RECONSTRUCT: "Choose a size and watch the structure anneal",
             Step.INSPECT: "Look at a result or a tomogram, compute its properties and compare it",
             Step.EXPORT: "Save the volume, curves, pictures or a report",
+            Step.PREDICT: "See the material's properties, each with its range",
         }[self]
 
     @property
     def following(self) -> "Step | None":
         steps = list(Step)
-        return next(iter(steps[steps.index(self) + 1 :]), None)
+        return next(iter(steps[steps.index(self) + 1 : -1]), None)

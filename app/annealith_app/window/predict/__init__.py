@@ -1,0 +1,1 @@
+"""The Predict page: a property of the material, with its range."""
