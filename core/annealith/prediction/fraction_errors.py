@@ -27,7 +27,8 @@ def sampling_errors(analysis: Analysis) -> FloatArray:
 
     def error(label: int) -> float:
         alone = [replace(s, phase=s.structure.where([label]), labels=None) for s in sections]
-        return advise([replace(s, phase_names=(), phase_colours=()) for s in alone]).uncertainty
+        advice = advise([replace(s, phase_names=(), phase_colours=()) for s in alone])
+        return advice.likely_error or advice.uncertainty
 
     return np.array([error(1)] * 2 if count == 2 else [error(label) for label in range(count)])
 

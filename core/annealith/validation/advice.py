@@ -21,6 +21,7 @@ _FEWEST_LENGTHS_IN_BOX = 10
 _WANTED_LENGTHS_IN_BOX = 12
 _FEWEST_PIXELS_IN_LENGTH = 2  # of the thinnest direction, after downsampling
 _TILES = 8
+_SECTIONS_WORTH = 4  # the autocovariance gives the error as well as so many more sections would
 _SHELF_LENGTHS = 16
 _LOWEST_SHELF = 0.015
 _DIRECTION_NAMES: dict[Direction, str] = {
@@ -48,6 +49,9 @@ class Advice:
     ``suggested_downsample`` applies to the original image, and is the factor in use if that is
     enough. ``concerns`` says what each of the ``warnings`` is about. ``elongation`` is the
     longest direction of sections, which means something only if ``is_anisotropic``.
+
+    ``uncertainty`` is the larger of two estimates, from the autocovariance and from the scatter
+    between sections. ``likely_error`` pools them, so it does not run high by chance.
     """
 
     volume_fraction: float
@@ -57,6 +61,7 @@ class Advice:
     concerns: tuple[Concern, ...] = ()
     is_anisotropic: bool = False
     elongation: Elongation | None = None
+    likely_error: float | None = None
 
 
 def advise(segmentations: Sequence[Segmentation], box: Shape | None = None) -> Advice:
@@ -87,6 +92,9 @@ def advise(segmentations: Sequence[Segmentation], box: Shape | None = None) -> A
     variance = max(integral, 0) / pixels
     scatter = fractions.var(ddof=1) / len(fractions) if len(fractions) > 2 else 0.0
     uncertainty = math.sqrt(min(max(variance, scatter), phi * (1 - phi)))
+    others = len(fractions) - 1
+    seen = fractions.var(ddof=1) * redundancy / len(fractions) if others else 0.0
+    pooled = (_SECTIONS_WORTH * variance + others * seen) / (_SECTIONS_WORTH + others)
 
     drifts = [representativeness.drift(section, _TILES) for section in examined]
     uneven = _drifting(drifts, examined[0], decay) or _unlike(fractions, integral / counts.mean())
@@ -121,6 +129,7 @@ def advise(segmentations: Sequence[Segmentation], box: Shape | None = None) -> A
         tuple(warnings),
         is_anisotropic=anisotropy is not None,
         elongation=find_elongation(decays),
+        likely_error=math.sqrt(min(pooled, phi * (1 - phi))),
     )
 
 
