@@ -26,7 +26,8 @@ _NO_IMAGE = (
 class Start:
     """A periodic volume with exactly the target's fraction. ``note`` says why this family.
 
-    The pieces of the labels in ``apart`` must not be fused. ``unlike`` is that of its fit.
+    The pieces of the labels in ``apart`` must not be fused. The connections of those in
+    ``loose`` are only a guess, which the patterns may undo. ``unlike`` is that of its fit.
     """
 
     volume: Array
@@ -34,6 +35,7 @@ class Start:
     note: str
     apart: tuple[int, ...] = ()
     unlike: bool = False
+    loose: tuple[int, ...] = ()
 
 
 def make_start(

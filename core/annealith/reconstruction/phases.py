@@ -71,13 +71,20 @@ def anneal_phases(
     rng: np.random.Generator,
     *,
     apart: Collection[int] = (),
+    loose: Collection[int] = (),
     thorough: bool = False,
 ) -> Engine:
     """Anneal on every S_ij, and on the patterns of ``sections`` if the settings allow."""
     shown = sections if settings.patterns else ()
     evidence = PatternEvidence(shown, target, labels.ndim)
     engine = anneal_patterns(
-        labels, evidence, rng, apart=apart, threshold=settings.threshold, thorough=thorough
+        labels,
+        evidence,
+        rng,
+        apart=apart,
+        loose=loose,
+        threshold=settings.threshold,
+        thorough=thorough,
     )
     with closing(engine):
         while True:

@@ -343,7 +343,9 @@ def _phase_stages(
         return (yield from engine)
     start = yield from start_phases(target, settings, sections, fits, rng)
     account.note_start(start)
-    engine = anneal_phases(start.volume, target, settings, sections, rng, apart=start.apart)
+    engine = anneal_phases(
+        start.volume, target, settings, sections, rng, apart=start.apart, loose=start.loose
+    )
     return (yield from engine)
 
 

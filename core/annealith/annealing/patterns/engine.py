@@ -49,6 +49,7 @@ def anneal_patterns(
     rng: np.random.Generator,
     *,
     apart: Collection[int] = (),
+    loose: Collection[int] = (),
     threshold: float = 0.0,
     thorough: bool = False,
 ) -> Engine:
@@ -56,13 +57,14 @@ def anneal_patterns(
 
     ``labels`` is 2D or 3D with two to five phases, and changes only when a Frame is yielded, which
     has the exact fractions. Of more than two phases, a Frame holds the labels, and the S2 of each
-    set of labels in turn. Pieces of a label in ``apart`` never fuse; in 3D no other label is cut.
+    set of labels in turn. Pieces of a label in ``apart`` never fuse; in 3D no other label is cut,
+    except those in ``loose``.
     Last, S2 is brought as close as is useful, or if ``thorough`` as close as it will go, but not
     beyond the energy ``threshold``.
     """
     yield Progress(STAGE)
     goal = evidence.goal() if evidence.suits(labels.shape) else _own_goal(labels, evidence.target)
-    annealer = _PatternAnnealer(labels, evidence.target, goal, rng, apart)
+    annealer = _PatternAnnealer(labels, evidence.target, goal, rng, apart, loose)
     yield Progress(STAGE)
     annealer.recount()
     yield annealer.frame(STAGE, 0.0)
@@ -94,12 +96,13 @@ class _PatternAnnealer:
         goal: PatternGoal,
         rng: np.random.Generator,
         apart: Collection[int],
+        loose: Collection[int],
     ) -> None:
         wanted = target.site_counts(labels.size)
         self._shown: Array = labels.view(bool) if len(wanted) == 2 else labels
         self._labels, self._fractions = labels.copy(), wanted / labels.size
         self._hot, self._cold = _TEMPERATURES[labels.ndim]
-        joined = never_cut(len(wanted), labels.ndim) - set(apart)
+        joined = never_cut(len(wanted), labels.ndim) - {*apart, *loose}
         self._sweeper = Sweeper(self._labels, goal, wanted, rng, joined=joined, apart=apart)
         self._s2 = S2Constraint(target, labels.shape, tilted=goal.tilted)
         self.enough = self._s2.goals.shape[1] * float(np.sum((_CLOSE * self._s2.variances) ** 2))

@@ -45,7 +45,7 @@ def phases_start(
     note = (
         f"{names[first]} was built first. {note} In the space that it left, {'; '.join(clauses)}."
     )
-    return Start(labels, family, note, apart, unlike)
+    return Start(labels, family, note, apart, unlike, loose=tuple(others[:-1]))
 
 
 def skeleton_evidence(
