@@ -120,7 +120,9 @@ def test_the_table_and_the_report_hold_the_mean_over_seeds(runs, tmp_path):
     values = [each.properties.diffusivity[0] for each in members]
     assert float(line["value"]) == pytest.approx(np.mean(values))
     assert (float(line["spread"]), line["seeds"]) == (pytest.approx(np.std(values, ddof=1)), "3")
-    assert f"{np.mean(values):.4g} ± " in (tmp_path / "r.html").read_text("utf-8")
+    assert f"{np.mean(values):.2g} ± {np.std(values, ddof=1):.2g}" in (
+        tmp_path / "r.html"
+    ).read_text("utf-8")
 
 
 def test_a_stack_is_a_specimen_that_follows_its_segmentation(stack):

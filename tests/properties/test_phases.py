@@ -106,7 +106,8 @@ def test_the_table_has_every_phase_in_physical_units_and_notes_name_their_phase(
     found = effective_properties(layers([2, 3, 5], phases=("a", "b", "c", "d"), pixel_size_um=2))
     rows = {row.name: row for row in property_table([found])}
     assert [rows[f"Volume fraction: {n}"].overall.mean for n in "abcd"] == [0.2, 0.3, 0.5, 0]
-    assert rows["Interface: a / b"].cells()[1:] == ("1/µm", "0.05556")
+    assert rows["Interface: a / b"].unit == "1/µm"
+    assert rows["Interface: a / b"].overall.mean == pytest.approx(0.05556, abs=5e-6)
     assert "For d, the volume holds none of this phase" in property_notes([found])[-1]
 
 

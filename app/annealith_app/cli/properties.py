@@ -9,6 +9,7 @@ from typing import Any
 from annealith.descriptors.curves import measure_curves
 from annealith.image.settings import Phase
 from annealith.project.specimen import ensemble_of
+from annealith.properties.doubts import property_warnings
 from annealith.properties.results import Properties, PropertyRequest
 from annealith.properties.summary import compute_properties
 from annealith.properties.table import Estimate, column_titles, property_notes, property_table
@@ -61,6 +62,7 @@ def run(arguments: argparse.Namespace) -> int:
             curves.append(_curves(structure, request, arguments))
         members.append(console.run_with_progress(compute_properties(structure, request)))
     notes = property_notes(members)
+    console.warn(property_warnings(members))
     console.say(*notes)
     study = property_outputs.produce(arguments, request, found[0], members)
     if arguments.json:

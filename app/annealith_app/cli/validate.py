@@ -89,6 +89,8 @@ def run(arguments: argparse.Namespace) -> int:
     for row in validation.rows:
         if row.verdict in (Verdict.CLOSE, Verdict.DIFFERS):
             print(f"{row.name}: {row.sentence}")
+    if validation.worst.remedy:
+        print(validation.worst.remedy)
     return 0
 
 

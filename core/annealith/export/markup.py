@@ -18,6 +18,14 @@ td:first-child { width: 30% }
 tr, img { break-inside: avoid }
 .beside { display: grid; grid-template-columns: 2fr 3fr; gap: 2.5em; align-items: center }
 .beside td:first-child { width: 45% }
+.answer { border-left: 4px solid #1668c4; padding: .2em 1em; margin: 1.2em 0; break-inside: avoid }
+.answer p { margin: .3em 0 }
+.figure { font-size: 1.6em; font-weight: 600 }
+.warning { color: #9a4a00 }
+pre { white-space: pre-wrap; overflow-wrap: anywhere; background: #f3f5f9; padding: .8em }
+@page { margin: 18mm }
+@media print { body { font-size: 10pt; max-width: none; margin: 0; padding: 0 }
+  img { max-height: 225mm } }
 """
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 

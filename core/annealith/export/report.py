@@ -2,18 +2,24 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
+from typing import NamedTuple
 
 from matplotlib.figure import Figure
 
 from annealith import __version__
 from annealith.annealing.settings import Method
+from annealith.export.answer import answer, answer_table, fraction_chart
 from annealith.export.charts import energy_chart, s2_charts, validation_charts
 from annealith.export.markup import Html, bullets, element, page, picture, table
+from annealith.export.micrograph_figure import micrograph_figure
 from annealith.export.pictures import length_text
 from annealith.export.plots import chart_figure, encode
 from annealith.export.property_charts import mercury_charts, size_charts
 from annealith.export.sections import box_figure, slices_figure
 from annealith.export.tables import axis_names
+from annealith.image.micrograph import Micrograph
+from annealith.image.segmented import Segmentation
+from annealith.properties.predicted import Prediction
 from annealith.properties.results import Properties
 from annealith.properties.table import PropertyRow, property_notes, property_table
 from annealith.reconstruction.result import Reconstruction
@@ -31,6 +37,14 @@ _CAVEAT = (
 )
 
 
+class Methods(NamedTuple):
+    """A paragraph to paste into a paper, the commands that repeat the work, and how to run them."""
+
+    paragraph: str
+    commands: str
+    hint: str
+
+
 def write_report(
     structure: Microstructure,
     path: PathLike,
@@ -42,11 +56,15 @@ def write_report(
     notes: Sequence[str] = (),
     validation: Validation | None = None,
     properties: Sequence[Properties] = (),
+    prediction: Prediction | None = None,
+    warnings: Sequence[str] = (),
+    micrograph: tuple[Micrograph, Segmentation] | None = None,
+    methods: Methods | None = None,
 ) -> Job[None]:
     """Write the report of ``structure``, which the run ``result`` made if there was one.
 
     ``inputs`` are (name, value) rows that say where the target came from. Several ``properties``
-    are those of an ensemble.
+    are those of an ensemble. ``warnings`` stand beside the answer.
     """
     yield Progress("Drawing the report", 0)
     summary = table([*_geometry(structure), *(_outcome(result) if result else ())])
@@ -57,6 +75,8 @@ def write_report(
     parts = [
         element("h1", title),
         element("p", f"Microstructure {made} by Annealith {__version__}", css="muted"),
+        *_answer(prediction, properties, warnings, can_predict=bool(result and source)),
+        *([_picture(micrograph_figure(*micrograph), "The micrograph")] if micrograph else []),
         summary,
         _picture(slices_figure(structure, source, name), "The middle slices"),
     ]
@@ -66,6 +86,8 @@ def write_report(
     if remarks := list(dict.fromkeys([*result.notes, *notes, _CAVEAT] if result else notes)):
         parts += [element("h2", "Notes"), bullets(remarks)]
     yield Progress("Drawing the report", 0.3)
+    if prediction is not None:
+        parts += _prediction(prediction)
     if result is not None:
         curves = chart_figure([*s2_charts(result), energy_chart(result)])
         parts += [element("h2", "Match to the target"), _picture(curves, "S2 and the energy")]
@@ -81,6 +103,9 @@ def write_report(
         parts += [element("h2", "Settings of the run"), table(_settings(result))]
     if inputs:
         parts += [element("h2", "Source, as the project now has it"), table(inputs)]
+    if methods is not None:
+        parts += [element("h2", "Methods"), element("p", methods.paragraph)]
+        parts += [element("p", methods.hint, css="muted"), element("pre", methods.commands)]
     with atomic_write(path) as temporary:
         # A file name from another system may hold bytes that are no characters.
         temporary.write_text(page(title, *parts), encoding="utf-8", errors="replace")
@@ -100,6 +125,43 @@ def describe(settings: dict[str, object], *, unset: str = "automatic") -> Facts:
 
 def _picture(figure: Figure, description: str) -> Html:
     return picture(encode(figure, ".png"), description)
+
+
+def _answer(
+    prediction: Prediction | None,
+    members: Sequence[Properties],
+    warnings: Sequence[str],
+    *,
+    can_predict: bool,
+) -> list[Html]:
+    """The first predicted property with its range, or else the first one that was solved."""
+    solved = [row for row in property_table(members) if row.key]
+    hint = "Predict gives the material's value, with a range." * can_predict
+    if prediction is not None:
+        found = answer(prediction)
+        figure = f"{found.title}: {found.value}"
+        lines = [found.range, f"{found.meaning} {found.advice}"]
+    elif solved:
+        name, unit, value, *_ = solved[0].cells()
+        figure = f"{name}: {value} {unit}"
+        lines = [f"This is the value of the volume below, as a mean over its axes. {hint}"]
+    else:
+        figure, lines = "", [f"No property has been solved yet. {hint}"] * can_predict
+    parts = [element("p", figure, css="figure")] * bool(figure)
+    parts += [element("p", line) for line in lines]
+    parts += [element("p", warning, css="warning") for warning in warnings]
+    return [element("div", *parts, css="answer")] if parts else []
+
+
+def _prediction(prediction: Prediction) -> list[Html]:
+    headings, rows = answer_table(prediction)
+    chart = chart_figure([fraction_chart(prediction)])
+    return [
+        element("h2", "Prediction"),
+        table(rows, headings),
+        bullets(prediction.notes),
+        _picture(chart, "The property against the volume fraction"),
+    ]
 
 
 def _geometry(structure: Microstructure) -> Iterator[tuple[str, str]]:
@@ -141,7 +203,7 @@ def _validation(validation: Validation) -> list[Html]:
     ]
     if rows:
         parts.append(table(rows, ("Descriptor", "Verdict", "Finding")))
-    parts.append(bullets(validation.notes))
+    parts.append(bullets([*filter(None, [validation.worst.remedy]), *validation.notes]))
     if charts := validation_charts(validation):
         parts.append(_picture(chart_figure(charts), "Descriptors measured on slices"))
     return parts
@@ -151,7 +213,7 @@ def _properties(members: Sequence[Properties]) -> list[Html]:
     parts = [element("h2", "Properties")]
     if len(members) > 1:
         parts.append(element("p", f"Mean ± standard deviation over {len(members)} seeds."))
-    rows = [(row.name, _values(row), row.unit) for row in property_table(members)]
+    rows = [(row.title or row.name, _values(row), row.unit) for row in property_table(members)]
     return [*parts, table(rows, ("Property", "Value", "Unit")), bullets(property_notes(members))]
 
 

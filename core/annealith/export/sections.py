@@ -58,7 +58,7 @@ def slices_figure(
         axes.set(xlim=(0, width), ylim=(height, 0))
         axes.set_title(title, loc="left", fontsize=10)
         axes.set_axis_off()
-        _add_scale_bar(axes, width, structure.pixel_size_um)
+        add_scale_bar(axes, width, structure.pixel_size_um)
     if structure.labelled:
         keys = [Patch(color=colour) for colour in structure.colours]
         place: dict[str, Any] = {"loc": "outside lower center", "ncols": len(keys)}
@@ -90,6 +90,12 @@ def box_figure(structure: Microstructure) -> Figure:
     return figure
 
 
+def coloured_slice(structure: Microstructure) -> Array:
+    """The middle xy slice in the colours of its phases, as (row, column, channel)."""
+    middle = tuple(side // 2 for side in structure.shape[:-2])
+    return palette(structure.colours)[_numbers(structure, (*middle, slice(None)))]
+
+
 def _numbers(structure: Microstructure, part: tuple[int | slice, ...]) -> Array:
     """The colour numbers of a part: its labels, and ``OUTSIDE`` where it was not observed."""
     labels = structure.labels[part]
@@ -112,7 +118,7 @@ def _source_panel(
     return colours[draw(numbers, scale * ratio)], (len(numbers) * ratio, numbers.shape[1] * ratio)
 
 
-def _add_scale_bar(axes: Axes, width: float, pixel_size_um: float | None) -> None:
+def add_scale_bar(axes: Axes, width: float, pixel_size_um: float | None) -> None:
     pixels, label = scale_bar(width / 3, pixel_size_um)
     below = axes.get_xaxis_transform()
     style: dict[str, Any] = {

@@ -2,15 +2,22 @@
 
 from collections.abc import Iterator, Sequence
 
-from annealith.export.report import write_report
+from annealith.annealing.progress import StopReason
+from annealith.export.answer import method_text
+from annealith.export.report import Methods, write_report
 from annealith.image.segmented import Segmentation
 from annealith.image.settings import SegmentationSettings
 from annealith.project.analysis import Analysis, analyse
-from annealith.project.project import Project, Source
+from annealith.project.outdated import has_present_prediction, has_present_target
+from annealith.project.project import SUFFIX, Project, Source
+from annealith.project.repeating import methods_paragraph, predicting_command, repeating_command
 from annealith.project.specimen import Specimen, averaged_properties
-from annealith.project.validating import source_sections, validate_specimens
+from annealith.project.validating import failure_warning, source_sections, validate_specimens
+from annealith.properties.doubts import property_warnings
+from annealith.properties.predicted import Prediction
 from annealith.properties.results import PropertyRequest
 from annealith.properties.summary import compute_properties
+from annealith.reconstruction.result import Reconstruction
 from annealith.support.arrays import shape_text
 from annealith.support.errors import InputError
 from annealith.support.files import PathLike
@@ -46,6 +53,16 @@ def report_specimen(
             notes.append(f"The properties were not computed. {error}")
     # The project's images say nothing about a volume that was added beside them.
     is_related = specimen.result is not None or specimen.stack is not None
+    result = specimen.result
+    is_present = result is not None and has_present_target(result, analysis)
+    prediction = project.prediction if is_present and has_present_prediction(project) else None
+    warnings = [*analysis.doubts] if is_related else []
+    warnings += prediction.warnings if prediction else property_warnings(properties)
+    if result and validation and (failure := failure_warning(validation)):
+        warnings.append(failure)
+    # The project's images belong beside a result only while they still give its target.
+    images = zip(project.micrographs, analysis.segmentations, strict=False)
+    shown = next((pair for pair in images if is_present or pair[0] is specimen.stack), None)
     yield from write_report(
         specimen.structure,
         path,
@@ -56,7 +73,25 @@ def report_specimen(
         notes=[*analysis.warnings, *analysis.notes, *notes] if is_related else notes,
         validation=validation,
         properties=properties,
+        prediction=prediction,
+        warnings=list(dict.fromkeys(warnings)),
+        micrograph=shown,
+        methods=_methods(project, result, prediction) if result and is_present else None,
     )
+
+
+def _methods(project: Project, result: Reconstruction, prediction: Prediction | None) -> Methods:
+    paragraph = methods_paragraph(project, result)
+    command, needs_project = repeating_command(project, result)
+    if prediction is not None:
+        paragraph += f" The properties were predicted with a 90% range. {method_text(prediction)}"
+        command += f"\n{predicting_command(project, prediction)}"
+    hint = "To repeat the work with this version of Annealith, run this beside the input files"
+    if needs_project or prediction is not None:
+        hint += f" and the project, saved as {project.name}{SUFFIX}"
+    is_repeatable = result.stop_reason in (StopReason.THRESHOLD, StopReason.PLATEAU)
+    caveat = "" if is_repeatable else " This run was cut short, so a new one will go further."
+    return Methods(paragraph, command, f"{hint}.{caveat}")
 
 
 def _inputs(analysis: Analysis) -> Iterator[tuple[str, str]]:

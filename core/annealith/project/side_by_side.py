@@ -134,7 +134,10 @@ def compare_specimens(
 
 def _property_rows(pair: list[Properties]) -> Iterator[PairedValues]:
     tables = [
-        {(row.name, row.unit, row.meaning): row.overall for row in property_table([each])}
+        {
+            (row.title or row.name, row.unit, row.meaning): row.overall
+            for row in property_table([each])
+        }
         for each in pair
     ]
     for key in max(tables, key=len) | tables[0] | tables[1]:

@@ -7,9 +7,10 @@ from annealith.project.analysis import Analysis
 from annealith.project.outdated import CHANGED, has_present_target
 from annealith.project.specimen import Specimen
 from annealith.structure.microstructure import Microstructure
+from annealith.support.errors import InputError
 from annealith.support.jobs import Job
 from annealith.validation.comparison import comparing
-from annealith.validation.verdicts import Validation
+from annealith.validation.verdicts import Validation, Verdict
 
 
 def source_sections(specimen: Specimen, analysis: Analysis | None) -> tuple[Microstructure, ...]:
@@ -35,3 +36,24 @@ def validate_specimens(
     if has_present_target(first.result, analysis):
         return validation
     return replace(validation, notes=(CHANGED, *validation.notes))
+
+
+def unlikeness_warning(specimen: Specimen, analysis: Analysis | None) -> Job[str]:
+    """A sentence if a result clearly differs from its sections; otherwise nothing."""
+    sections = source_sections(specimen, analysis)
+    if specimen.result is None or not sections:
+        return ""
+    try:
+        return failure_warning((yield from comparing(sections, specimen)))
+    except InputError:
+        return ""
+
+
+def failure_warning(validation: Validation) -> str:
+    """What a failed validation means for the properties; nothing if it did not fail."""
+    if validation.verdict != Verdict.DIFFERS:
+        return ""
+    return (
+        f"This result differs from its images ({validation.worst.name}), so its properties may "
+        "differ from the material's. See Validation."
+    )

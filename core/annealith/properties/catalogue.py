@@ -96,7 +96,9 @@ def _diffusivity(found: Properties) -> Iterator[Quantity]:
         meaning = "Effective over free diffusivity; the inverse of the formation factor."
         yield Quantity("Diffusivity", "D_eff/D0", meaning, found.diffusivity, "diffusivity")
         meaning = "Volume fraction over diffusivity: 1 for straight channels."
-        yield Quantity("Tortuosity factor", "", meaning, found.tortuosity, "tortuosity")
+        yield Quantity(
+            "Tortuosity factor", "", meaning, found.tortuosity, "tortuosity", harmonic=True
+        )
 
 
 def _plan_conductivity(

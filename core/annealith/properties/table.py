@@ -1,46 +1,58 @@
 """Properties as rows with units, for one volume or as the mean and spread of several."""
 
+import math
 import statistics
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from annealith.properties.catalogue import PROPERTIES, PropertyEntry
+from annealith.properties.doubts import box_doubt
 from annealith.properties.quantity import Quantity
 from annealith.properties.results import Properties
 
 _Values = Sequence[float | None]
+_FEWEST_DIGITS, _MOST_DIGITS = 2, 4
 
 
 @dataclass(frozen=True)
 class Estimate:
     """A mean over volumes and their standard deviation (None for one volume).
 
-    The mean is None if the value is undefined in any of them.
+    The mean is None if the value is undefined in any of them. ``doubt`` is the share by which
+    it may differ in another box of the material, which limits the digits that are shown.
     """
 
     mean: float | None
     spread: float | None = None
+    doubt: float = field(default=0.0, compare=False)
 
     @classmethod
-    def of(cls, values: _Values) -> "Estimate":
+    def of(cls, values: _Values, doubt: float = 0.0) -> "Estimate":
         """Summarise one value from each volume."""
         known = [float(value) for value in values if value is not None]
         if len(known) < len(values):
             return cls(None)
-        return cls(statistics.fmean(known), statistics.stdev(known) if len(known) > 1 else None)
+        spread = statistics.stdev(known) if len(known) > 1 else None
+        return cls(statistics.fmean(known), spread, doubt)
 
     def __str__(self) -> str:
         if self.mean is None:
             return "undefined"
-        return _digits(self.mean, 4) + (f" ± {_digits(self.spread, 2)}" if self.spread else "")
+        count, unsure = _MOST_DIGITS, max(self.spread or 0, self.doubt * abs(self.mean))
+        if self.mean and 0 < unsure < math.inf:
+            # The last digit shown is the first uncertain one.
+            sure = math.floor(math.log10(abs(self.mean))) - math.floor(math.log10(unsure))
+            count = min(max(sure + 1, _FEWEST_DIGITS), _MOST_DIGITS)
+        return _digits(self.mean, count) + (f" ± {_digits(self.spread, 2)}" if self.spread else "")
 
 
 @dataclass(frozen=True)
 class PropertyRow:
     """One property: a single estimate for the whole volume, or one per array axis.
 
-    ``overall`` is that single estimate, or the one for the mean over the axes.
+    ``overall`` is that single estimate, or the one for the mean over the axes. Programs know the
+    row by its ``name``, and a reader by its ``title``. One that takes a solve has a ``key``.
     """
 
     name: str
@@ -48,11 +60,18 @@ class PropertyRow:
     meaning: str
     values: tuple[Estimate, ...]
     overall: Estimate | None = None
+    title: str = ""
+    key: str = ""
 
     def cells(self) -> tuple[str, ...]:
         """The row as text, under ``column_titles``."""
         per_axis = self.values if len(self.values) > 1 else ()
-        return self.name, self.unit, str(self.overall or self.values[0]), *map(str, per_axis)
+        return (
+            self.title or self.name,
+            self.unit,
+            str(self.overall or self.values[0]),
+            *map(str, per_axis),
+        )
 
 
 def column_titles(dimensions: int) -> tuple[str, ...]:
@@ -81,15 +100,27 @@ def property_table(members: Sequence[Properties]) -> tuple[PropertyRow, ...]:
     """The properties that every member has, in physical units where the voxel size is known."""
     if not members:
         return ()
-    tables = [{row[:3]: row[3] for row in _rows(member)} for member in members]
+    tables = [{row[:3]: row for row in _rows(member)} for member in members]
+    box = max(map(box_doubt, members))
     rows = []
     for key, first in tables[0].items():
-        columns = [table[key] for table in tables if len(table.get(key, ())) == len(first)]
+        found = (table[key].values for table in tables if key in table)
+        columns = [axes for axes in found if len(axes) == len(first.values)]
         if len(columns) == len(tables):
-            values = tuple(map(Estimate.of, zip(*columns, strict=True)))
-            overall = Estimate.of([Estimate.of(axes).mean for axes in columns])
-            rows.append(PropertyRow(*key, values, overall))
+            # The geometry is half as uncertain as what is solved on it, and a count is exact.
+            is_count = all(isinstance(value, int) for value in first.values)
+            doubt = 0.0 if is_count else box / 2 if first.key == "" else box
+            values = tuple(Estimate.of(each, doubt) for each in zip(*columns, strict=True))
+            overall = Estimate.of([_over_axes(axes, first.harmonic) for axes in columns], doubt)
+            rows.append(PropertyRow(*key, values, overall, first.title, first.key))
     return tuple(rows)
+
+
+def _over_axes(values: _Values, harmonic: bool) -> float | None:
+    if not harmonic:
+        return Estimate.of(values).mean
+    inverse = sum(1 / value for value in values if value)
+    return len(values) / inverse if inverse else None
 
 
 def _rows(found: Properties) -> Iterator[Quantity]:
@@ -106,7 +137,9 @@ def _rows(found: Properties) -> Iterator[Quantity]:
     of_a_phase = [entry for entry in PROPERTIES if not entry.parameters]
     for rows in zip(*(_phase_rows(part, of_a_phase) for part in parts.values()), strict=True):
         for name, row in zip(parts, rows, strict=True):
-            yield row._replace(name=f"{row.name}: {name}")
+            yield row._replace(
+                name=f"{row.name}: {name}", title=row.title and f"{row.title}: {name}"
+            )
     yield from _contact_rows(found)
     for entry in PROPERTIES:
         if entry.parameters:
@@ -125,14 +158,20 @@ def _phase_rows(found: Properties, entries: Sequence[PropertyEntry]) -> Iterator
     yield Quantity("Spanning share", "", meaning, found.spanning_share or [None])
     for entry in entries:
         yield from entry.quantities(found)
-    meaning = "Interface area per volume (in 2D, length per area)."
+    meaning = "Interface area per volume; in 2D, length per area, which is π/4 times as much."
     surface = found.specific_surface and found.specific_surface / size
-    yield Quantity("Specific surface", f"1/{unit}", meaning, [surface])
+    yield Quantity(
+        "Specific surface",
+        f"1/{unit}",
+        meaning,
+        [surface],
+        title=f"Specific surface ({len(found.shape)}D)",
+    )
     meaning = "The mean length of a straight line through the phase, from interface to interface."
     yield Quantity("Mean chord", unit, meaning, [found.mean_chord and found.mean_chord * size])
     meaning = "The mean distance from a point of the phase to the interface."
     distance = found.mean_pore_size and found.mean_pore_size * size
-    yield Quantity("Mean pore size", unit, meaning, [distance])
+    yield Quantity("Mean pore size", unit, meaning, [distance], title="Mean distance to the wall")
     meaning = "Separate pieces, with voxels joined by faces."
     yield Quantity("Clusters", "", meaning, [found.cluster_count])
     meaning = "Clusters minus loops plus cavities: the more negative, the better connected."

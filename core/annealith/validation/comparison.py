@@ -13,6 +13,7 @@ from annealith.support.checks import PIXEL_SIZE_TOLERANCE
 from annealith.support.errors import InputError
 from annealith.support.jobs import Job, Progress, finish
 from annealith.validation.ensemble import mean_and_spread
+from annealith.validation.gaps import Gap, remedy_for
 from annealith.validation.measures import MEASURES, Measure, Window, labelled_measures
 from annealith.validation.slicing import cut_windows, slices, window_shape
 from annealith.validation.standard_errors import WindowValues, estimate
@@ -20,8 +21,6 @@ from annealith.validation.verdicts import Comparison, Curves, Validation, Verdic
 
 LONGEST_REACH = 128
 
-# A match means little if chance could move the descriptor by more than this share of its size.
-_TOO_NOISY = 0.3
 _MOST_NAMED = len(MEASURES)
 
 
@@ -210,11 +209,14 @@ def _row(
         if measure.per_length and len(measure.labels) < 2:
             # The Euler number may cancel to zero, so it is judged on the scale of the features.
             size = max(size, (surface / 2) ** measure.per_length * to_unit)
-        verdict, tolerance = _judge(measure, discrepancy, size, float(chance.max()) * to_unit)
+        # A curve is read at one point, and a count that may cancel on the scale of the features.
+        local = float(max(abs(source[worst]), abs(result[worst]))) if is_curve else 0.0
+        gap = Gap(discrepancy, size, local or max(size, abs(float(result[worst]))))
+        verdict, tolerance = gap.judge(measure.negligible, float(chance.max()) * to_unit)
         place = f" at {worst * pixel_size_um:.3g} µm" if pixel_size_um else f" at {worst} pixels"
         figures = f"{result[worst]:.3g} against {source[worst]:.3g}{place if is_curve else ''}"
         change = measure.higher if result[worst] > source[worst] else measure.lower
-        sentence = _sentence(verdict, change, figures)
+        sentence = gap.sentence(verdict, measure.negligible, change, figures)
     return Comparison(
         key=measure.key,
         labels=measure.labels,
@@ -223,6 +225,7 @@ def _row(
         unit=unit,
         verdict=verdict,
         sentence=sentence,
+        remedy=remedy_for(verdict, measure),
         source=None if source is None else float(source[worst]),
         result=float(result[worst]) if has_value else None,
         spread=float(spread[worst]) if has_value and spread is not None else None,
@@ -230,26 +233,6 @@ def _row(
         tolerance=tolerance,
         curves=Curves(r=r, source=source, result=result, spread=spread) if is_curve else None,
     )
-
-
-def _judge(
-    measure: Measure, discrepancy: float, size: float, chance: float
-) -> tuple[Verdict, float]:
-    tolerance = max(chance, measure.negligible * size)
-    if discrepancy > 2 * tolerance:
-        return Verdict.DIFFERS, tolerance
-    if discrepancy > tolerance:
-        return Verdict.CLOSE, tolerance
-    return Verdict.UNCERTAIN if chance > _TOO_NOISY * size else Verdict.MATCHES, tolerance
-
-
-def _sentence(verdict: Verdict, change: str, figures: str) -> str:
-    return {
-        Verdict.MATCHES: f"The difference is negligible or within sampling noise: {figures}.",
-        Verdict.UNCERTAIN: f"The source shows too few features to tell: {figures}.",
-        Verdict.CLOSE: f"The reconstruction {change} than the source, by a little: {figures}.",
-        Verdict.DIFFERS: f"The reconstruction {change} than the source: {figures}.",
-    }[verdict]
 
 
 def _summary(rows: Sequence[Comparison]) -> str:

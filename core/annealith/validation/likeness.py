@@ -121,7 +121,7 @@ def _against_images(validation: Validation) -> Remark:
     if verdict not in _HEADLINES:
         reason = f"They show too little to judge {count}; a larger area would tell."
         return Remark(Grade.OPEN, "Nothing tells the result from the images.", reason)
-    worst = max(rows, key=lambda row: (row.discrepancy or 0) / (row.tolerance or 1e-300))
+    worst = validation.worst
     phases = " / ".join(validation.phase_names[label] for label in worst.labels)
     about = f" ({phases})" if phases else ""
     return Remark(*_HEADLINES[verdict], f"It is off in {count}. The worst{about}: {worst.sentence}")

@@ -63,7 +63,7 @@ class Measure:
     ``negligible`` times the source's largest value is of no practical account. ``weight`` is how
     much of what the descriptor counts a window holds per pixel, and the unit is length to the
     power ``-per_length``. ``labels`` are the phases that it is about, in a labelled structure;
-    one that is ``of_rest`` is left out there.
+    one that is ``of_rest`` is left out there. ``remedy`` may help if the two differ.
     """
 
     key: str
@@ -76,6 +76,10 @@ class Measure:
     negligible: float = 0.02
     per_length: int = 0
     of_rest: bool = False
+    remedy: str = (
+        "Check the kind of material, keep patterns on, and make sure that the box holds many "
+        "features: enlarge it, or downsample the image."
+    )
     labels: tuple[int, ...] = ()
 
     @property
@@ -112,6 +116,7 @@ def _directionality(window: Window, reach: int) -> float:
 MEASURES = (
     Measure(
         key="volume_fraction",
+        remedy="Reconstruct again from this segmentation, with no other fraction set.",
         name="Volume fraction",
         meaning="The share of the material that the phase fills.",
         higher="holds more of the phase",
@@ -181,7 +186,7 @@ MEASURES = (
     ),
     Measure(
         key="specific_surface",
-        name="Specific surface",
+        name="Specific surface (2D)",
         meaning="Interface length per area of section; the area per volume is 4/π times that.",
         higher="has more interface",
         lower="has less interface",
@@ -201,6 +206,7 @@ MEASURES = (
     ),
     Measure(
         key="directionality",
+        remedy="Say that the material has layers or fibres, or add a perpendicular section.",
         name="Directionality",
         meaning="1 if rows and columns cross the interface equally often; 2 for straight layers.",
         higher="is more directional",

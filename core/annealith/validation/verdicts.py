@@ -69,6 +69,8 @@ class Comparison:
         The whole curves, if the descriptor is one.
     labels : tuple of int
         In a labelled structure, the phase that it describes, or the phases that meet.
+    remedy : str
+        What may help, unless the two match.
     """
 
     key: str
@@ -84,6 +86,7 @@ class Comparison:
     tolerance: float | None = None
     curves: Curves | None = None
     labels: tuple[int, ...] = ()
+    remedy: str = ""
 
     def cells(self) -> tuple[str, ...]:
         """The row as text: descriptor, verdict, source, result, difference and tolerance."""
@@ -133,8 +136,17 @@ class Validation:
         return {row.key: row for row in self.rows}[key]
 
     @property
+    def worst(self) -> Comparison:
+        """The row with the worst verdict that lies furthest beyond its tolerance."""
+        order = Verdict.MATCHES, Verdict.UNCERTAIN, Verdict.CLOSE, Verdict.DIFFERS
+
+        def badness(row: Comparison) -> tuple[int, float]:
+            rank = order.index(row.verdict) if row.verdict in order else -1
+            return rank, (row.discrepancy or 0) / row.tolerance if row.tolerance else 0.0
+
+        return max(self.rows, key=badness)
+
+    @property
     def verdict(self) -> Verdict:
         """The worst of the rows."""
-        found = {row.verdict for row in self.rows}
-        order = Verdict.DIFFERS, Verdict.CLOSE, Verdict.UNCERTAIN, Verdict.MATCHES
-        return next((verdict for verdict in order if verdict in found), Verdict.NO_SOURCE)
+        return self.worst.verdict

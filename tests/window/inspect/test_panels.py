@@ -74,6 +74,8 @@ def test_validation_says_what_differs_and_plots_the_clicked_row(qtbot, show, set
     project = from_micrographs([micrograph_from_array(medium(160, 0, 1.2))])
     panel = show(ValidationPanel, project, [medium(100, seed, 3) for seed in (1, 2)])
     assert "Clearly different" in panel.summary.text()
+    worst = max(panel.validation.rows, key=lambda row: row.discrepancy / row.tolerance)
+    assert panel.sentence.text() == f"{worst.sentence} {worst.remedy}" and worst.remedy
     item, cells = row_of(panel.table, "Chords of the phase")
     assert cells[1] == "differs"
     assert "±" in cells[3]
@@ -111,7 +113,7 @@ def test_properties_of_an_ensemble_are_shown_and_kept(qtbot, show, settle, docum
     panel.pixel_size.selectAll()
     qtbot.keyClicks(panel.pixel_size, "2")
     qtbot.keyClick(panel.pixel_size, Qt.Key.Key_Return)
-    assert row_of(panel.table, "Mean pore size")[1][1:] == ["µm", "6 ± 3"]
+    assert row_of(panel.table, "Mean distance to the wall")[1][1:] == ["µm", "6 ± 3"]
     qtbot.mouseClick(panel.copy, LEFT)
     assert "Volume fraction\t\t0.5 ± 0.25" in QGuiApplication.clipboard().text()
     save_project(document.project, tmp_path / "work.annealith")

@@ -87,7 +87,10 @@ class ExportPage(Page):
         self.progress = row(self.stage, self.bar, self.cancel)
         self.outcome = Notice()
         self.reveal = button("Open folder", "Show the folder that holds the file")
-        self.reveal.clicked.connect(self._open_folder)
+        self.reveal.clicked.connect(lambda: _open(self._path.parent))
+        self.open_report = button("Open report", "Show the report in the browser, to read or print")
+        self.open_report.clicked.connect(lambda: _open(self._path))
+        self.outcome.add_button(self.open_report)
         self.outcome.add_button(self.reveal)
 
     def _add_cards(self) -> None:
@@ -163,17 +166,20 @@ class ExportPage(Page):
 
     def _saved(self, files: list[Path]) -> None:
         self.reveal.show()
+        self.open_report.setVisible(self._path.suffix.lower() in (".html", ".htm"))
         self.outcome.show_text(f"Saved {', '.join(file.name for file in files)}", Level.GOOD)
         self._document.informed.emit(f"Saved {', '.join(map(str, files))}")
 
     def _refused(self, problem: str) -> None:
         self.reveal.hide()
+        self.open_report.hide()
         self.outcome.show_text(problem, Level.ERROR)
         if not self.isVisible():
             self._document.failed.emit(problem)
 
-    def _open_folder(self) -> None:
-        QDesktopServices.openUrl(QUrl.fromLocalFile(str(self._path.parent)))
+
+def _open(path: Path) -> None:
+    QDesktopServices.openUrl(QUrl.fromLocalFile(str(path)))
 
 
 def _write(subject: Subject, path: Path, export: Export) -> Job[list[Path]]:

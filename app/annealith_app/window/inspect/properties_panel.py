@@ -2,7 +2,11 @@
 
 from functools import partial
 
+from PySide6.QtGui import QShowEvent
+
+from annealith.project.analysis import Analysis
 from annealith.project.specimen import Specimen, averaged_properties
+from annealith.properties.doubts import property_warnings
 from annealith.properties.results import Properties, PropertyRequest
 from annealith.properties.table import column_titles, property_notes, property_table
 from annealith.support.errors import InputError
@@ -20,7 +24,7 @@ from annealith_app.window.common.widgets import (
     button,
     row,
 )
-from annealith_app.window.common.worker import Worker
+from annealith_app.window.common.worker import LatestWorker, Worker
 from annealith_app.window.document import Document
 from annealith_app.window.inspect.request_form import RequestForm
 from annealith_app.window.specimens.averaging import AveragingBox
@@ -45,6 +49,9 @@ class PropertiesPanel(Page):
         self.cancel = button("Cancel", "Stop, and keep the volumes that are finished")
         self.copy = button("Copy table", "Copy the table, to paste into a spreadsheet")
         self.progress, self.notice, self.problem = JobBar(), Notice(), Notice()
+        self.warning = Notice()
+        self._validated: object = None
+        self._unlike = ""
         self.table, self.caption = TextTable(), Label(role=Role.MUTED)
         self.empty = EmptyState(
             "No properties yet", "Choose what to compute on the left, and press Compute."
@@ -53,7 +60,7 @@ class PropertiesPanel(Page):
         self.column.add_footer(self.problem, self.progress, row(self.compute, self.cancel))
         self._results = row(self.caption, self.copy)
         self._results.layout().setStretch(0, 1)  # type: ignore[union-attr]
-        for widget in (self.notice, self.empty, self.table, self._results):
+        for widget in (self.warning, self.notice, self.empty, self.table, self._results):
             self.views.addWidget(widget, int(widget in (self.empty, self.table)))
 
         self._worker = Worker(self)
@@ -61,6 +68,8 @@ class PropertiesPanel(Page):
         self._worker.succeeded.connect(self._store)
         self._worker.failed.connect(self._show_problem)
         self._worker.finished.connect(self._continue)
+        self._validator = LatestWorker(self)
+        self._validator.succeeded.connect(self._show_unlikeness)
         self.compute.clicked.connect(self._begin)
         self.cancel.clicked.connect(self._cancel)
         self.copy.clicked.connect(self.table.copy)
@@ -69,6 +78,10 @@ class PropertiesPanel(Page):
         document.specimen_changed.connect(self._follow_specimen)
         document.replaced.connect(self._cancel)
         self._follow_specimen()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        self._refresh()
 
     def _follow_specimen(self) -> None:
         specimen = self._document.specimen
@@ -143,6 +156,19 @@ class PropertiesPanel(Page):
         self._results.setVisible(bool(rows))
         self.notice.show_text(property_notes(known))
         self.caption.setText(_caption(known, len(members)) if known else "")
+        self._validate(specimen if known and self.isVisible() else None)
+        warnings = [self._unlike] * bool(known and self._unlike) + property_warnings(known)
+        self.warning.show_text(warnings, Level.WARNING)
+
+    def _validate(self, specimen: Specimen | None) -> None:
+        """A result that is unlike its images need not conduct like them either."""
+        if specimen is not None and specimen.content is not self._validated:
+            self._validated, self._unlike = specimen.content, ""
+            self._validator.request(partial(_unlikeness, specimen, self._document.last_analysis))
+
+    def _show_unlikeness(self, warning: str) -> None:
+        self._unlike = warning
+        self._refresh()
 
 
 def _caption(known: list[Properties], members: int) -> str:
@@ -161,3 +187,9 @@ def _compute(specimen: Specimen, request: PropertyRequest) -> Job[Properties]:
     from annealith.properties.summary import compute_properties
 
     return compute_properties(specimen, request, known=specimen.properties_for(request))
+
+
+def _unlikeness(specimen: Specimen, analysis: Analysis | None) -> Job[str]:
+    from annealith.project.validating import unlikeness_warning
+
+    return unlikeness_warning(specimen, analysis)

@@ -31,7 +31,7 @@ class ValidationPanel(QWidget):
         self._document = document
         self.validation: Validation | None = None
         self._compared: object = None
-        self._selected = "c2"
+        self._selected = ""
         self.summary, self.progress = Notice(), JobBar()
         self.table, self.plot = TextTable(), ComparisonPlot()
         self.sentence, self.meaning = Label(), Label(role=Role.MUTED)
@@ -48,11 +48,15 @@ class ValidationPanel(QWidget):
         document.averaging_changed.connect(self._refresh)
         for changed in (document.project_changed, document.analysis_changed):
             changed.connect(self._refresh)
-        document.specimen_changed.connect(self._refresh)
+        document.specimen_changed.connect(self._follow_specimen)
         theme.changed.connect(self._redraw)
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
+        self._refresh()
+
+    def _follow_specimen(self) -> None:
+        self._selected = ""
         self._refresh()
 
     def _lay_out(self) -> None:
@@ -118,9 +122,8 @@ class ValidationPanel(QWidget):
             Verdict.CLOSE: colours.warning,
             Verdict.DIFFERS: colours.error,
         }
-        keys = [row.key for row in rows]
-        if keys and self._selected not in keys:
-            self._selected = next(key for key in keys if key.startswith("c2"))
+        if validation is not None and self._selected not in [row.key for row in rows]:
+            self._selected = validation.worst.key
         for index, row in enumerate(rows):
             if len(row.labels) == 1 and validation and (name := self.table.item(index, 0)):
                 name.setIcon(QIcon(swatch(validation.phase_colours[row.labels[0]])))
@@ -137,7 +140,8 @@ class ValidationPanel(QWidget):
         name = "Reconstruction" if self._document.result else "Volume"
         self.plot.show_row(row, validation.pixel_size_um if validation else None, name)
         self.meaning.setText(row.meaning if row else "")
-        self.sentence.setText(row.sentence if row and row.verdict != Verdict.NO_SOURCE else "")
+        is_judged = row is not None and row.verdict != Verdict.NO_SOURCE
+        self.sentence.setText(f"{row.sentence} {row.remedy}".strip() if row and is_judged else "")
         if row is not None:
             self._selected = row.key
 

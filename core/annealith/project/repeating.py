@@ -1,0 +1,154 @@
+"""What a reader needs to repeat a run: a paragraph for a paper, and the command."""
+
+import shlex
+from collections.abc import Iterator
+from dataclasses import astuple, fields, is_dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from annealith import __version__
+from annealith.annealing.settings import Method, Settings
+from annealith.image.settings import SegmentationSettings
+from annealith.project.project import SUFFIX, Project, Source
+from annealith.properties.catalogue import PROPERTIES
+from annealith.properties.predicted import Prediction
+from annealith.properties.results import PropertyRequest
+from annealith.reconstruction.result import Reconstruction
+from annealith.structure.planes import Symmetry
+from annealith.support.arrays import shape_text
+from annealith.target.formula import format_model
+
+_MOST_FILES_NAMED = 24
+# Other files, and stacks, may have been opened with options that a project does not keep.
+_PLAIN_FILES = (".tif", ".tiff", ".png", ".jpg", ".jpeg", ".bmp")
+# A field's flag is its own name, unless it is listed here.
+_SEGMENTATION_FLAGS = {
+    "threshold": "grey-threshold",
+    "pixel_size_um": "pixel-size",
+    "rotation": "rotate",
+    "thresholds": "phase-thresholds",
+    "merged": "merge",
+}
+_RUN_FLAGS = {"threshold": "energy-threshold"}
+_NO_EFFECT = ("phase_names", "phase_colours")
+
+
+def methods_paragraph(project: Project, result: Reconstruction) -> str:
+    """How ``result`` was made, in the manner of a paper's methods."""
+    settings, size, structure = result.settings, result.pixel_size_um, result.structure
+    box = " × ".join(map(str, settings.shape))
+    sites = "voxels" if structure.ndim == 3 else "pixels"
+    sentences = [
+        f"A periodic microstructure of {box} {sites}{f' of {size:.4g} µm' if size else ''} was "
+        f"reconstructed with Annealith {__version__}, which follows Jiao, Stillinger and Torquato "
+        "(Phys. Rev. E 77, 031135, 2008)."
+    ]
+    fractions = ", ".join(f"{share:.3f}" for share in structure.fractions)
+    amount = (
+        f"volume fractions of {fractions} ({', '.join(structure.phases)})"
+        if structure.labelled
+        else f"a volume fraction of {structure.volume_fraction:.3f}"
+    )
+    sentences.append(f"The target was {_origin(project, result)}, with {amount}.")
+    matched = ["the two-point functions" if len(structure.phases) > 2 else "the two-point function"]
+    if settings.patterns and result.sections and project.can_match_patterns:
+        matched += ["the images' multi-scale pattern histograms"] * (settings.method == Method.FAST)
+    matched += ["the lineal path"] * settings.match_lineal_path
+    matched += ["the two-point cluster function"] * settings.match_clusters
+    start = f"Starting from {result.start.description}, the" if result.start else "The"
+    how = "" if settings.method == Method.FAST else f" with {settings.method} sampling"
+    sentences.append(
+        f"{start} structure was annealed{how} on {' and '.join(matched)} (seed {result.seed}), to "
+        f"a summed squared error in S2 of {result.energy:.1e}."
+    )
+    return " ".join(sentences)
+
+
+def repeating_command(project: Project, result: Reconstruction) -> tuple[str, bool]:
+    """The command that makes ``result`` again, and whether it needs the saved project.
+
+    It does if anything was set that no flag can say, such as a mask or strokes.
+    """
+    inputs = _input_words(project)
+    saved = inputs is None
+    own = project.settings if saved else Settings()
+    words = [f"{project.name}{SUFFIX}"] if inputs is None else inputs
+    words += ["--size", shape_text(result.settings.shape), "--seed", str(result.seed)]
+    words += _flags(result.settings, own, _RUN_FLAGS, ("shape", "seed", "classic"))
+    if result.settings.method != Method.FAST:
+        words += _flags(result.settings.classic, own.classic, {}, ())
+    return shlex.join(["annealith", "reconstruct", *words, "-o", "volume.tif"]), saved
+
+
+def predicting_command(project: Project, prediction: Prediction) -> str:
+    """The command that repeats ``prediction`` from the saved project."""
+    words = [f"{project.name}{SUFFIX}", "--seed", str(prediction.seed)]
+    for entry in PROPERTIES:
+        asked = getattr(prediction.request, entry.key)
+        if asked == getattr(PropertyRequest(), entry.key):
+            continue
+        if entry.parameters:
+            each_phase = (":".join(map(str, np.atleast_1d(each))) for each in asked)
+            words += [f"--{entry.key}", ",".join(each_phase)]
+        else:
+            words.append(f"--{entry.key}" if asked else f"--no-{entry.key}")
+    return shlex.join(["annealith", "predict", *words])
+
+
+def _origin(project: Project, result: Reconstruction) -> str:
+    if project.source == Source.MODEL and project.model is not None:
+        return f"the model f(r) = {format_model(project.model, digits=4)}, with r in pixels"
+    if not result.sections:
+        return "a tabulated two-point function" if project.table else "measured on images"
+    count, first = len(result.sections), result.sections[0]
+    kind = ("stack" if first.ndim == 3 else "section") + "s" * (count > 1)
+    sizes = {each.shape for each in result.sections}
+    size = f" of {' × '.join(map(str, first.shape))} pixels" if len(sizes) == 1 else ""
+    alike = "isotropic" if project.symmetry == Symmetry.ISOTROPIC else "anisotropic"
+    return f"measured on {count} segmented {kind}{size}, taken as {alike}"
+
+
+def _input_words(project: Project) -> list[str] | None:
+    """The files and flags that give the project's target; None if flags cannot."""
+    if project.table is not None or len(project.micrographs) > _MOST_FILES_NAMED:
+        return None
+    words = [image.name for image in project.micrographs]
+    if words:
+        first = project.segmentation[0]
+        is_plain = all(
+            Path(image.name).suffix.lower() in _PLAIN_FILES and image.pixels.ndim == 2
+            for image in project.micrographs
+        )
+        if not is_plain or len({*project.segmentation}) > 1 or first.masks or first.strokes:
+            return None
+        words += _flags(first, SegmentationSettings(), _SEGMENTATION_FLAGS, _NO_EFFECT)
+    if project.model is not None and (project.source == Source.MODEL or not words):
+        words += ["--model", format_model(project.model, digits=17)]
+    flags = {"volume_fraction": "fraction", "reach": "range", "pixel_size_um": "pixel-size"}
+    for name, flag in (flags | {"planes": "planes"}).items():
+        if value := getattr(project, name):
+            words += [f"--{flag}", _spelled(value)]
+    if project.planes or project.symmetry != Symmetry.ISOTROPIC:
+        words += ["--symmetry", str(project.symmetry)]
+    return words
+
+
+def _flags(
+    settings: Any, defaults: Any, renamed: dict[str, str], skipped: tuple[str, ...]
+) -> Iterator[str]:
+    for name in (each.name for each in fields(settings) if each.name not in skipped):
+        value, flag = getattr(settings, name), renamed.get(name, name.replace("_", "-"))
+        if value is None or value == getattr(defaults, name):
+            continue
+        if isinstance(value, bool):
+            yield f"--{flag}" if value else f"--no-{flag}"
+        else:
+            text = _spelled(value)
+            yield from [f"--{flag}={text}"] if text.startswith("-") else [f"--{flag}", text]
+
+
+def _spelled(value: Any) -> str:
+    parts = astuple(value) if is_dataclass(value) and not isinstance(value, type) else value
+    return ",".join(map(str, parts)) if isinstance(parts, tuple) else str(parts)

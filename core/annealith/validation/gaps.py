@@ -1,0 +1,55 @@
+"""Judging the gap between a source's descriptor and a result's, and wording it in proportion."""
+
+from typing import NamedTuple
+
+from annealith.validation.measures import Measure
+from annealith.validation.verdicts import Verdict
+
+# A match means little if chance could move the descriptor by more than this share of its size.
+_TOO_NOISY = 0.3
+# Shares of the larger value: beyond the first a gap is no match, beyond the second not slight.
+_NOTABLE, _LARGE = 0.2, 0.5
+_LITTLE = 0.1
+
+
+class Gap(NamedTuple):
+    """``size`` is that of the whole descriptor, and ``larger`` the larger of the two values."""
+
+    width: float
+    size: float
+    larger: float
+
+    @property
+    def share(self) -> float:
+        return self.width / self.larger if self.larger else 0.0
+
+    def judge(self, negligible: float, chance: float) -> tuple[Verdict, float]:
+        """The verdict, and the gap that chance or practice would let pass."""
+        tolerance = max(chance, negligible * self.size)
+        if self.width > tolerance:
+            is_slight = self.width <= 2 * tolerance and self.share < _LARGE
+            return Verdict.CLOSE if is_slight else Verdict.DIFFERS, tolerance
+        is_hidden = self.width > negligible * self.size and self.share > _NOTABLE
+        is_open = is_hidden or chance > _TOO_NOISY * self.size
+        return Verdict.UNCERTAIN if is_open else Verdict.MATCHES, tolerance
+
+    def sentence(self, verdict: Verdict, negligible: float, change: str, figures: str) -> str:
+        """``change`` finishes "The reconstruction ...", and ``figures`` gives both values."""
+        if verdict == Verdict.MATCHES:
+            if self.width > negligible * self.size:
+                return f"The difference is within sampling noise: {figures}."
+            if self.share > _NOTABLE:
+                return f"The two differ only where both are near zero: {figures}."
+            return f"The difference is negligible: {figures}."
+        if verdict == Verdict.UNCERTAIN:
+            gap = "whether this difference is real" if self.share > _NOTABLE else "them apart"
+            return f"The source shows too few features to tell {gap}: {figures}."
+        amount = ", by a little" if self.share < _LITTLE else ", by far" * (self.share >= _LARGE)
+        return f"The reconstruction {change} than the source{amount}: {figures}."
+
+
+def remedy_for(verdict: Verdict, measure: Measure) -> str:
+    """What may help, or nothing if all is well."""
+    if verdict == Verdict.UNCERTAIN:
+        return "Use a wider field of view, or more sections."
+    return measure.remedy if verdict in (Verdict.CLOSE, Verdict.DIFFERS) else ""
