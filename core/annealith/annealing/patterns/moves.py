@@ -45,6 +45,8 @@ class Rules(NamedTuple):
     ``joined`` has a bit for each label that may not be cut, ``apart`` for each that may not fuse.
     ``fields[label - 1]`` is the potential along which S2 is corrected, or empty. Its force is
     ``field_spring`` times the distance still to go, and ``field_limit`` at the most.
+    ``hope`` is the most that the windows of one stride are thought to give back; a move that needs
+    more is refused before the coarser ones are read.
     With ``balancing``, sites go only from a surplus to a phase that lacks some.
     """
 
@@ -52,6 +54,7 @@ class Rules(NamedTuple):
     active: int
     temperature: float
     toll: float
+    hope: float
     spring: float
     joined: int
     apart: int
@@ -153,6 +156,8 @@ def sweep(
                                 words, lines, gradients, windows, active, U(level), U(side),
                                 coded[side], coded[side] * per_phase, bases, z, y, column,
                             )  # fmt: skip
+                        if cost - budget > rules.hope * (len(STRIDES) - 1 - level):
+                            break
                     if cost > budget:
                         continue
 

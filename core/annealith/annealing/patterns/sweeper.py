@@ -21,6 +21,8 @@ _SLACK = (30.0, 0.2)  # a pull is at its limit this far from its end, plus this 
 # The force on a phase that has a site too many, times the root of the slab's size. A stiffer spring
 # would refuse good moves until another had made room for them.
 _SPRING = 3.0
+# Times the temperature, and times the misfit. Less saves time, and leaves the coarse windows behind.
+_HOPE = (2.0, 20.0)
 _BALANCING_SWEEPS = 12
 
 
@@ -159,6 +161,7 @@ class Sweeper:
             active=self.energy.active,
             temperature=UNIT * temperature,
             toll=UNIT * toll,
+            hope=UNIT * (_HOPE[0] * temperature + _HOPE[1] * self.energy.misfit),
             spring=UNIT * _SPRING / (60 + math.sqrt(self._labels.size / slabs)),
             joined=sum(1 << label for label in set(self.joined)),
             apart=sum(1 << label for label in set(self.apart)),
