@@ -87,6 +87,18 @@ def test_a_saved_project_reruns_to_the_same_volume(annealith, section):
     assert more["energy"] < first["energy"]
 
 
+def test_patterns_are_the_default_and_a_project_remembers_the_choice(annealith, section):
+    common = ["section.png", "--size", "30x34", "--seed", 1, "--start", "gaussian"]
+    annealith("reconstruct", *common, "-o", "with.npy")
+    annealith(
+        "reconstruct", *common, "--no-patterns", "-o", "a.npy", "--save-project", "a.annealith"
+    )
+    assert not load_project("a.annealith").settings.patterns
+    annealith("reconstruct", "a.annealith", "--patterns", "-o", "again.npy")
+    np.testing.assert_array_equal(np.load("again.npy"), np.load("with.npy"))
+    assert not np.array_equal(np.load("a.npy"), np.load("with.npy"))
+
+
 def test_a_table_of_f_is_the_model_it_samples(annealith, section):
     r = np.arange(30)
     np.savetxt("f.csv", np.column_stack([r, np.exp(-r / 2)]), delimiter=";")
