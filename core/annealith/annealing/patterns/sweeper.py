@@ -21,7 +21,7 @@ _SLACK = (30.0, 0.2)  # a pull is at its limit this far from its end, plus this 
 # The force on a phase that has a site too many, times the root of the slab's size. A stiffer spring
 # would refuse good moves until another had made room for them.
 _SPRING = 3.0
-# Times the temperature, and times the misfit. Less saves time, and leaves the coarse windows behind.
+# Times the temperature and the misfit. Less saves time, and leaves the coarse windows behind.
 _HOPE = (2.0, 20.0)
 _BALANCING_SWEEPS = 12
 
