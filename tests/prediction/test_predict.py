@@ -13,6 +13,7 @@ import annealith
 from annealith import EstimateSoFar, Finished, InputError, PropertyRequest, Settings, Uncertainty
 from annealith.image.segmenter import Segmenter
 from annealith.prediction.fraction_errors import threshold_errors
+from annealith.prediction.members import Reading, at_full_resolution
 from annealith.prediction.scale import FeatureSizes, box_for, downsample_for
 from annealith.project.analysis import analyse
 from annealith.project.outdated import has_present_prediction
@@ -165,6 +166,36 @@ def test_the_thresholds_error_is_the_share_of_the_greys_near_it(project):
     found = threshold_errors(analyse(grey, advice=False), Segmenter())
     assert found == pytest.approx([norm.cdf(0.06 * contrast) - 0.5] * 2, rel=0.15)
     assert not threshold_errors(analyse(project, advice=False), Segmenter()).any()
+
+
+def test_the_loss_from_downsampling_is_undone():
+    pores = gaussian_field((72, 72, 72), 4, seed=1) > 0.4
+
+    def solved(step):
+        found = annealith.effective_properties(pores[::step, ::step, ::step]).diffusivity
+        return Reading("diffusivity", "", "", (1,), found)
+
+    full, half = np.mean(solved(1).values), np.mean(solved(2).values)
+    mended = np.mean(at_full_resolution(solved(2), solved(4), 2).values)
+    assert half < 0.95 * full and abs(mended - full) < (full - half) / 3
+
+
+def test_a_downsampled_prediction_agrees_with_one_at_every_pixel():
+    project = project_of((gaussian_field((256, 256), 3, seed=1) > 0.2) * np.uint8(255))
+    fine, coarse = (
+        annealith.finish(
+            annealith.run_prediction(
+                project.with_segmentation(downsample=step),
+                seed=1,
+                shape=(48 // step,) * 3,
+                keep_downsample=True,
+            )
+        )
+        for step in (1, 2)
+    )
+    assert (fine.downsample, coarse.downsample) == (1, 2)
+    wanted = fine.find("diffusivity").mean
+    assert wanted.low < coarse.find("diffusivity").mean.value < wanted.high
 
 
 def test_downsampling_stops_before_it_cuts_thin_struts():

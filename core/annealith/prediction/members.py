@@ -13,7 +13,7 @@ from annealith.generators.fits import FittedStart, GivenStart
 from annealith.properties.catalogue import PROPERTIES
 from annealith.properties.results import PropertyRequest
 from annealith.structure.microstructure import Microstructure
-from annealith.support.jobs import Job, Progress
+from annealith.support.jobs import Job, Progress, part_of
 from annealith.target.target import Target
 
 T = TypeVar("T")
@@ -73,7 +73,10 @@ def with_fractions(target: Target, fractions: Sequence[float]) -> Target:
 
 @dataclass(frozen=True, eq=False)
 class PredictionTask:
-    """Builds one member and solves through each of ``through``. Only numbers come back."""
+    """Builds one member and solves through each of ``through``. Only numbers come back.
+
+    They are those at the images' own pixels, of which a voxel is ``downsample`` wide.
+    """
 
     target: Target
     settings: Settings
@@ -81,15 +84,27 @@ class PredictionTask:
     start: FittedStart
     request: PropertyRequest
     through: tuple[tuple[int, ...], ...]
+    downsample: int = 1
 
     def __call__(self) -> Job[list[Reading]]:
-        from annealith.properties.summary import solve_roughly
         from annealith.reconstruction.run import anneal
 
         fits = GivenStart(self.start)
         job = anneal(self.target, self.settings, sections=self.sections, fits=fits)
         result = yield from _as_stage(job, "Building", 0.0, 0.5)
         structure = replace(result.structure, pixel_size_um=self.target.pixel_size_um)
+        readings = yield from _as_stage(self._solve(structure), "Solving", 0.5, 0.45)
+        if self.downsample == 1:
+            return readings
+        coarser = yield from _as_stage(self._solve(_halved(structure)), "Solving", 0.95, 0.05)
+        return [
+            at_full_resolution(*pair, self.downsample)
+            for pair in zip(readings, coarser, strict=True)
+        ]
+
+    def _solve(self, structure: Microstructure) -> Job[list[Reading]]:
+        from annealith.properties.summary import solve_roughly
+
         whole = self.request.labels_in(structure)
         asked = [e for e in PROPERTIES if e.predictable and getattr(self.request, e.key)]
         solves = [(e, labels) for labels in self.through for e in asked if not e.parameters]
@@ -97,8 +112,7 @@ class PredictionTask:
         readings = []
         for index, (entry, labels) in enumerate(solves):
             solve = solve_roughly(structure, labels, entry, self.request, _TOLERANCE)
-            share = 0.5 / len(solves)
-            found = yield from _as_stage(solve, "Solving", 0.5 + index * share, share)
+            found = yield from part_of(solve, index, len(solves))
             own = () if entry.parameters else labels
             readings += [
                 Reading(each.key, each.name, each.unit, own, _numbers(each.values))
@@ -106,6 +120,22 @@ class PredictionTask:
                 if each.key
             ]
         return readings
+
+
+def at_full_resolution(reading: Reading, coarser: Reading, downsample: int) -> Reading:
+    """Undo the loss from downsampling, given the same reading with voxels twice as wide.
+
+    Coarse voxels pinch throats and struts, and the root of a property falls in proportion to
+    their width.
+    """
+    own, other = np.sqrt(reading.values), np.sqrt(coarser.values)
+    roots = np.maximum(own + (own - other) * (1 - 1 / downsample), 0)
+    return reading._replace(values=tuple((roots**2).tolist()))
+
+
+def _halved(structure: Microstructure) -> Microstructure:
+    labels = np.ascontiguousarray(structure.labels[::2, ::2, ::2])
+    return replace(structure, labels=labels, pixel_size_um=2 * structure.spacing)
 
 
 def _numbers(values: Sequence[float | None]) -> tuple[float, ...]:

@@ -125,7 +125,7 @@ def plan_study(
         sees_depth=not sections or project.has_stack or are_perpendicular(project.planes),
     )
     target = replace(target, pixel_size_um=analysis.pixel_size_um or factor)
-    tasks = _tasks(target, settings, sections, starts, request, request.labels_in(like))
+    tasks = _tasks(target, settings, sections, starts, request, request.labels_in(like), factor)
     warnings = scale.scale_warnings(scale.FeatureSizes.of(target), settings.shape, factor)
     assert settings.seed is not None
     blank = Prediction(
@@ -235,6 +235,7 @@ def _tasks(
     starts: Starts,
     request: PropertyRequest,
     chosen: tuple[int, ...],
+    downsample: int,
 ) -> dict[Variation, PredictionTask]:
     phases = [chosen] if chosen else [(label,) for label in range(target.phases)]
     has_whole = any(entry.parameters and getattr(request, entry.key) for entry in PROPERTIES)
@@ -253,5 +254,6 @@ def _tasks(
             starts[member.start][0],
             request,
             through,
+            downsample,
         )
     return tasks
