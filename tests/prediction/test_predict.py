@@ -172,8 +172,10 @@ def test_the_loss_from_downsampling_is_undone():
     pores = gaussian_field((72, 72, 72), 4, seed=1) > 0.4
 
     def solved(step):
-        found = annealith.effective_properties(pores[::step, ::step, ::step]).diffusivity
-        return Reading("diffusivity", "", "", (1,), found)
+        """The mean over the offsets, as each keeps a slightly different fraction."""
+        kept = (pores[first::step, first::step, first::step] for first in range(step))
+        found = np.mean([annealith.effective_properties(each).diffusivity for each in kept], axis=0)
+        return Reading("diffusivity", "", "", (1,), tuple(found))
 
     full, half = np.mean(solved(1).values), np.mean(solved(2).values)
     mended = np.mean(at_full_resolution(solved(2), solved(4), 2).values)
