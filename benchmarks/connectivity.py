@@ -1,65 +1,46 @@
-"""Do volumes built from 2D sections conduct like the real material?
+"""Do volumes built from 2D sections conduct like the real material, and do the choices hold up?
 
-python benchmarks/connectivity.py [--materials berea ...] [--columns eight one plain] [--axis 0]
+python benchmarks/connectivity.py [--materials berea ...] [--side 160]
 
-Each finished run is kept in --results, so an interrupted benchmark resumes; delete the file
-after changing the code.
+Each tomogram is rebuilt from eight sections across each axis, with no hint of its kind, under each
+variant of the choice. Then each material is left out in turn: the variant is picked on the others.
+Finished runs are kept in --results, so an interrupted benchmark resumes; delete the file after
+changing the code.
 """
 
 import argparse
 import json
+from collections.abc import Callable
+from contextlib import ExitStack
+from dataclasses import replace
+from functools import cache
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import tifffile
+from timing import print_table
 
-from annealith.annealing.settings import Settings
-from annealith.descriptors.spanning import spanning_shares
-from annealith.descriptors.two_point import measure_s2
-from annealith.generators.families import StartFamily
-from annealith.image.segmented import Segmentation
+import annealith
+from annealith.generators import selection
+from annealith.generators.cells import generator as cells
+from annealith.generators.fits import FittedStart, GivenStart
+from annealith.generators.grains import generator as grains
+from annealith.generators.interface import Medium, Swapped
+from annealith.project.analysis import Analysis, analyse
 from annealith.properties.diffusion import diffusivity
-from annealith.reconstruction.run import anneal
+from annealith.reconstruction.starting import fitted_start
 from annealith.support.arrays import BoolArray
 from annealith.support.files import atomic_write
-from annealith.support.jobs import finish
-from annealith.support.threads import parallel_map
-from annealith.target.measured import measured_target
 
 ROOT = Path(__file__).resolve().parents[1]
-MATERIALS = {
-    "berea": "berea_256",
-    "ketton": "ketton_256",
-    "cathode": "nmc_cathode_251",
-    "cast-iron": "cast_iron_ggg40_100",
-    "sofc": "sofc_like_imagerep_100",
+NEGLIGIBLE = 0.003  # added to each D_eff/D0, so that values near zero do not decide
+VARIANTS = {  # whether the physical preferences hold, and the widening of a rock's throats
+    "Misfit alone": (False, 0.0),
+    "Preferences": (True, 0.0),
+    "Throats 0.15": (True, 0.15),
+    "Throats 0.3": (True, 0.3),
 }
-COLUMNS = {
-    "eight": ("Eight sections", 8, StartFamily.AUTOMATIC),
-    "one": ("One section", 1, StartFamily.AUTOMATIC),
-    "plain": ("Plain S2, eight sections", 8, StartFamily.GAUSSIAN),
-}
-
-
-def transport(volume: BoolArray) -> dict:
-    """Means over the three axes."""
-    values = parallel_map(lambda axis: diffusivity(volume, axis), range(3))
-    return {"diffusivity": np.mean(values), "spanning": np.mean(spanning_shares(volume))}
-
-
-def rebuild(real: BoolArray, column: str, axis: int, size: int, seed: int) -> dict:
-    """Reconstruct with the defaults from evenly spaced sections across ``axis``."""
-    _, count, start = COLUMNS[column]
-    places = [int((index + 0.5) * real.shape[axis] / count) for index in range(count)]
-    images = [real.take(place, axis) for place in places]
-    result = finish(
-        anneal(
-            measured_target(measure_s2(images)),
-            Settings(shape=(size,) * 3, seed=seed, start=start),
-            sections=[Segmentation(image) for image in images],
-        )
-    )
-    return transport(result.volume) | {"energy": result.energy, "note": result.notes[0]}
 
 
 class Results:
@@ -69,48 +50,99 @@ class Results:
         self._path = path
         self._runs = json.loads(path.read_text(encoding="utf-8")) if path.exists() else {}
 
-    def get(self, name: str, function, *arguments) -> dict:
+    def get(self, name: str, work: Callable[[], object]):
         if name not in self._runs:
-            self._runs[name] = function(*arguments)
+            self._runs[name] = work()
             self._path.parent.mkdir(parents=True, exist_ok=True)
             with atomic_write(self._path) as temporary:
                 temporary.write_text(json.dumps(self._runs, indent=1), encoding="utf-8")
         return self._runs[name]
 
 
-def cell(runs: list[dict], real: float) -> str:
-    values = [run["diffusivity"] for run in runs]
-    ratio = f" (×{np.mean(values) / real:.2f})" if real else ""
-    spanning = np.mean([run["spanning"] for run in runs])
-    return f"{np.mean(values):.4f} ± {np.std(values):.4f}{ratio}, {spanning:.3f}"
+def conduction(phase: BoolArray) -> float:
+    """The mean of D_eff/D0 over the three axes."""
+    return float(np.mean([diffusivity(phase, axis, tolerance=1e-2) for axis in range(3)]))
+
+
+def analysis_of(phase: BoolArray, side: int) -> Analysis:
+    cuts = [(axis, (2 * k + 1) * phase.shape[axis] // 16) for axis in range(3) for k in range(8)]
+    project = annealith.Project(
+        micrographs=tuple(
+            annealith.Micrograph(phase.take(at, a) * np.uint8(255)) for a, at in cuts
+        ),
+        segmentation=(annealith.SegmentationSettings(phase="bright"),) * len(cuts),
+        planes=tuple(("xy", "xz", "yz")[axis] for axis, _ in cuts),
+        symmetry="anisotropic",
+        settings=annealith.Settings(shape=tuple(min(each, side) for each in phase.shape), seed=1),
+    )
+    return analyse(project, advice=False)
+
+
+def chosen(analysis: Analysis, preferences: bool) -> FittedStart:
+    with ExitStack() as patches:
+        if not preferences:
+            even = dict.fromkeys(selection.FIELD_DOUBT, 1.0)
+            patches.enter_context(mock.patch.dict(selection.FIELD_DOUBT, even))
+            patches.enter_context(mock.patch.object(grains, "LOOSE_DOUBT", 1.0))
+            patches.enter_context(mock.patch.object(cells, "FLAT_DOUBT", 1.0))
+        target, settings = analysis.required_target(), analysis.project.settings
+        return annealith.finish(fitted_start(target, settings, analysis.sections, None))
+
+
+def with_throats(medium: Medium, throats: float) -> Medium:
+    if isinstance(medium, Swapped):
+        return Swapped(with_throats(medium.medium, throats))
+    return replace(medium, throats=throats) if getattr(medium, "throats", 0) else medium
+
+
+def rebuild(phase: BoolArray, side: int) -> dict[str, tuple[str, float]]:
+    """For each variant, the kind that it guesses and the conduction of its result."""
+    analysis = analysis_of(phase, side)
+    fits = {preferences: chosen(analysis, preferences) for preferences in (False, True)}
+
+    @cache
+    def result(medium: Medium) -> float:
+        given = GivenStart(FittedStart(medium.family(), medium, ""))
+        target, settings = analysis.required_target(), analysis.project.settings
+        run = annealith.anneal(target, settings, sections=analysis.sections, fits=given)
+        return conduction(annealith.finish(run).volume)
+
+    return {
+        name: (fits[prefer].kind, result(with_throats(fits[prefer].medium, throats)))
+        for name, (prefer, throats) in VARIANTS.items()
+    }
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--materials", nargs="+", choices=MATERIALS, default=list(MATERIALS))
-    parser.add_argument("--columns", nargs="+", choices=COLUMNS, default=list(COLUMNS))
-    parser.add_argument("--axis", type=int, choices=range(3), default=0, help="of the sections")
-    parser.add_argument("--size", type=int, default=200)
-    parser.add_argument("--seeds", type=int, default=3)
-    parser.add_argument("--data", type=Path, default=ROOT.parent / "shared" / "data")
+    parser.add_argument("--materials", nargs="+", help="default: all")
+    parser.add_argument("--side", type=int, default=160, help="the most that a side may be")
+    parser.add_argument("--data", type=Path, default=ROOT.parent / "shared" / "data" / "materials")
     parser.add_argument("--results", type=Path, default=ROOT / "build" / "connectivity.json")
     options = parser.parse_args()
     results = Results(options.results)
-    print("Diffusivity ± its spread over seeds (ratio to the real volume's), spanning share.\n")
-    print("| Material | Real |", " | ".join(COLUMNS[name][0] for name in options.columns), "|")
-    print("|---" * (len(options.columns) + 2) + "|")
-    notes = []
-    for material in options.materials:
-        real = tifffile.imread(options.data / "volumes" / f"{MATERIALS[material]}.tif") > 0
-        truth = results.get(material, transport, real)
-        cells = [material, f"{truth['diffusivity']:.4f}, {truth['spanning']:.3f}"]
-        for column in options.columns:
-            cases = [(column, options.axis, options.size, seed) for seed in range(options.seeds)]
-            runs = [results.get(f"{material} {case}", rebuild, real, *case) for case in cases]
-            cells.append(cell(runs, truth["diffusivity"]))
-            notes.append(f"{material}, {column}: {runs[0]['note']}")
-        print("|", " | ".join(cells), "|", flush=True)
-    print("", *notes, sep="\n")
+    names = options.materials or sorted(path.stem for path in options.data.glob("*.tif"))
+    ratios, kinds = [], []
+    for name in names:
+        labels = tifffile.imread(options.data / f"{name}.tif")
+        solid = labels == labels.max()
+        sparse = solid if solid.mean() < 0.5 else ~solid
+        real = results.get(name, lambda phase=sparse: conduction(phase))
+        runs = results.get(f"{name} {options.side}", lambda p=sparse: rebuild(p, options.side))
+        ratios.append([(value + NEGLIGIBLE) / (real + NEGLIGIBLE) for _, value in runs.values()])
+        kinds.append(runs["Preferences"][0])
+
+    errors = np.abs(np.log(ratios))
+    picks = np.argmin(errors.sum(axis=0) - errors, axis=1)  # by the mean error of the others
+    table = np.column_stack([ratios, np.take_along_axis(np.array(ratios), picks[:, None], 1)])
+    rows = [
+        [name, kind, *(f"{ratio:.2f}" for ratio in row), list(VARIANTS)[pick]]
+        for name, kind, row, pick in zip(names, kinds, table, picks, strict=True)
+    ]
+    for title, summary in (("Median error", np.median), ("Worst error", np.max)):
+        rows.append([title, "", *(f"{e:.2f}" for e in np.exp(summary(abs(np.log(table)), 0))), ""])
+    header = ["Material", "Guess", *VARIANTS, "Left out", "Picked on the others"]
+    print_table("Conduction of the sparser phase, over the real volume's", header, rows)
 
 
 if __name__ == "__main__":

@@ -40,6 +40,21 @@ def network(rng):
     return _lowest(third - first, 0.16)
 
 
+def closed_foam(rng):
+    first, second = _distances(_spaced_points(rng, 17, 1500), 2).T
+    return _lowest(second - first, 0.24)
+
+
+def cracked_rock(rng):
+    cracks, grid = np.zeros(SIDE**3, bool), _grid().astype(np.float32)
+    for centre, normal in zip(rng.random((45, 3)) * SIDE, rng.normal(size=(45, 3)), strict=True):
+        arms = grid - centre.astype(np.float32)
+        arms -= SIDE * np.rint(arms / SIDE)
+        heights = arms @ (normal / np.linalg.norm(normal)).astype(np.float32)
+        cracks |= (np.abs(heights) < 0.9) & (np.einsum("ij,ij->i", arms, arms) < 20**2)
+    return cracks.reshape((SIDE,) * 3)
+
+
 def fibres(rng):
     empty = np.ones((SIDE,) * 3, bool)
     for _ in range(110):

@@ -13,7 +13,7 @@ from annealith.generators.cracks.generator import Cracks
 from annealith.generators.evidence.fabric import normal_tensor
 from annealith.generators.families import StartFamily
 from annealith.generators.fibres.medium import Fibres
-from annealith.generators.grains.medium import SeparateParticles
+from annealith.generators.grains.medium import Grains, SeparateParticles
 from annealith.generators.interface import Order, Swapped
 from annealith.generators.lamellae.medium import Lamellae
 from annealith.generators.level_sets import medium as level_set
@@ -109,6 +109,13 @@ def test_open_struts_and_closed_walls_conduct_as_theory_says():
         volume = build(medium, (96, 96, 96), fraction)
         assert diffusivity(volume, 0, tolerance=1e-2) == pytest.approx(share * fraction, rel=0.25)
         assert any(spanning_shares(~volume)) == (plates == 0)
+
+
+def test_wider_throats_conduct_better_at_the_same_porosity():
+    rock = Grains(inside=False, spacing=18, core=0.6, spread=0.3)
+    plain, widened = (build(replace(rock, throats=t), (64, 64, 64), 0.12) for t in (0, 0.3))
+    assert np.mean(plain != widened) < 0.04
+    assert diffusivity(widened, 0, tolerance=1e-2) > 1.1 * diffusivity(plain, 0, tolerance=1e-2)
 
 
 def test_the_distance_to_fibres_equals_a_search_of_every_periodic_image():

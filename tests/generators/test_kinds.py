@@ -63,6 +63,18 @@ def test_each_kind_is_guessed_and_its_start_conducts_like_it(kind):
     assert conduction(volume) == pytest.approx(conduction(material(kind)), rel=0.3, abs=1e-4)
 
 
+def test_the_cells_of_a_closed_foam_stay_closed_to_the_end():
+    analysis = evidence("closed_foam")
+    project = replace(analysis.project, settings=Settings(shape=(64,) * 3, seed=1, kind="network"))
+    volume = finish(annealith.run_project(project, analysis=analysis)).volume
+    assert not any(spanning_shares(~volume))
+    assert conduction(volume) == pytest.approx(conduction(material("closed_foam")), rel=0.15)
+
+
+def test_a_cracked_rock_starts_from_cracks():
+    assert fitted(evidence("cracked_rock"), kind=MaterialKind.GRAINS).family == StartFamily.CRACKS
+
+
 def test_the_guess_gives_the_automatic_start_with_or_without_a_second_fit():
     analysis, seen = evidence(MaterialKind.NETWORK), []
     automatic = fitted(analysis)

@@ -16,7 +16,7 @@ from annealith.support.jobs import Job
 
 _PLAIN_FIELD_MARGIN = 1.15  # the simplest family keeps a near tie
 # The factor on the misfit of a random field, which knows nothing of what holds a material together.
-_FIELD_DOUBT = {
+FIELD_DOUBT = {
     MaterialKind.AUTO: 1.0,
     MaterialKind.GRAINS: 1.3,
     MaterialKind.LAYERS: 1.3,
@@ -50,16 +50,16 @@ class Selection:
 
     def likeliest_kind(self) -> Job[MaterialKind]:
         """The kind whose media fit best. Its start is then the one that ``of_kind`` gives."""
+        of_a_field = MaterialKind.LAYERS if self._evidence.is_stacked else MaterialKind.GRAINS
         if (yield from self._is_plain_field()):
-            return MaterialKind.LAYERS if self._evidence.is_stacked else MaterialKind.GRAINS
+            return of_a_field
         kinds = [kind for kind in MaterialKind if kind != MaterialKind.AUTO]
         kind = yield from leading_heat(self._judge, {kind: self._heat(kind) for kind in kinds})
-        if kind in _OPEN_KINDS:
+        if kind in (MaterialKind.GRAINS, of_a_field):
             return kind
-        winner = yield from self._winner(kind)
-        fields = yield from self._baseline()
-        limit = _FIELD_DOUBT[MaterialKind.GRAINS] * min(each.misfit for each in fields)
-        return kind if winner.misfit <= limit else MaterialKind.GRAINS
+        winner, fields = (yield from self._winner(kind)), (yield from self._baseline())
+        limit = FIELD_DOUBT[of_a_field] * min(each.misfit for each in fields)
+        return kind if _PLAIN_FIELD_MARGIN * winner.misfit <= limit else of_a_field
 
     def of_kind(self, kind: MaterialKind) -> Job[FittedStart]:
         """The medium of this kind whose slices look most like the evidence.
@@ -71,7 +71,7 @@ class Selection:
             medium = self._as_asked((yield from self._heat(kind).winner()).medium)
             return FittedStart(medium.family(), medium, reasons.by_s2(medium, evidence), kind)
         fields = yield from self._baseline()
-        scored = [(each, _FIELD_DOUBT[kind] * each.misfit) for each in fields]
+        scored = [(each, FIELD_DOUBT[kind] * each.misfit) for each in fields]
         if kind not in (MaterialKind.AUTO, *_OPEN_KINDS) or not (yield from self._is_plain_field()):
             winner = yield from self._winner(kind)
             scored.append((winner, winner.doubt * winner.misfit))

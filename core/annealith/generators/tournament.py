@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple, TypeVar
 
-from annealith.generators.evidence.effort import Round
+from annealith.generators.evidence.effort import Cull
 from annealith.generators.evidence.judge import Judge
 from annealith.generators.interface import Contender, Medium
 from annealith.support.jobs import Job
@@ -44,7 +44,7 @@ class Heat:
             yield from contender.improve(plan[index])
         self.rounds.append([Standing(each, each.medium, each.score) for each in self._contenders])
         scores = {each: each.score for each in self._contenders}
-        self._contenders = _survivors(scores, plan[index])
+        self._contenders = _survivors(scores, plan[index].fits)
 
     def winner(self) -> Job[Contender]:
         """Run the rounds that are left."""
@@ -59,13 +59,13 @@ def leading_heat(judge: Judge, heats: Mapping[T, Heat]) -> Job[T]:
     for rules in judge.evidence.effort.rounds:
         for key in left:
             yield from heats[key].advance()
-        left = _survivors({key: heats[key].score for key in left}, rules)
+        left = _survivors({key: heats[key].score for key in left}, rules.kinds)
         if len(left) == 1:
             break
     return left[0]
 
 
-def _survivors(scores: Mapping[T, float], rules: Round) -> list[T]:
+def _survivors(scores: Mapping[T, float], rules: Cull) -> list[T]:
     ranked = sorted(scores, key=scores.__getitem__)[: rules.room]
     return [each for each in ranked if scores[each] <= rules.hopeless * scores[ranked[0]]]
 

@@ -30,7 +30,7 @@ _MODELS = {
     ),
     StartFamily.FILMS: (Films, {"borders": Range(0.25, 0.02, 1, 0.08)}),
 }
-_FLAT_DOUBT = 1.4  # the walls of cells that are pressed flat are layers
+FLAT_DOUBT = 1.4  # the walls of cells that are pressed flat are layers
 
 
 class CellGenerator(StartGenerator):
@@ -42,7 +42,7 @@ class CellGenerator(StartGenerator):
 
     def forced(self, judge: Judge, family: StartFamily) -> list[Contender]:
         model, ranges = _MODELS[family]
-        doubt = _FLAT_DOUBT if judge.evidence.is_stacked else 1
+        doubt = FLAT_DOUBT if judge.evidence.is_stacked else 1
         return [LevelSetFit(judge, model(inside=judge.evidence.is_sparse), _CELLS | ranges, doubt)]
 
     def warm_up(self) -> None:

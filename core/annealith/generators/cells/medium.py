@@ -16,6 +16,10 @@ from annealith.generators.level_sets.packing import Pack, pack_grains
 from annealith.generators.profile import Profile
 from annealith.support.arrays import FloatArray
 
+# Where the walls between cells close.
+_CLOSED_PLATES = 0.85
+_CLOSED_BORDERS = 0.1
+
 
 @dataclass(frozen=True, kw_only=True)
 class Cells(LevelSet[Pack]):
@@ -62,6 +66,10 @@ class Struts(Cells):
     def family(self, *, swapped: bool = False) -> StartFamily:
         return StartFamily.STRUTS_AND_PLATES
 
+    @property
+    def apart(self) -> tuple[int, ...]:
+        return (int(not self.inside),) if self.plates >= _CLOSED_PLATES else ()
+
     def likely_spacing(self, mean_period: float, share: float) -> float:
         return mean_period * math.sqrt(share) * 1.4
 
@@ -94,6 +102,10 @@ class Films(Cells):
 
     def family(self, *, swapped: bool = False) -> StartFamily:
         return StartFamily.FILMS
+
+    @property
+    def apart(self) -> tuple[int, ...]:
+        return (int(not self.inside),) if self.borders <= _CLOSED_BORDERS else ()
 
     def likely_spacing(self, mean_period: float, share: float) -> float:
         return mean_period * share**0.3 * 1.2

@@ -4,16 +4,23 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 
+class Cull(NamedTuple):
+    """At most ``room`` rivals go on, and none that is ``hopeless`` times worse than the best."""
+
+    hopeless: float = 1.0
+    room: int = 2
+
+
 class Round(NamedTuple):
     """Trials lie ``width`` of a parameter's step from the best medium; 0 only glances at it.
 
     The fit then moves by ``gain`` of what they suggest: less than 1 averages over their noise.
-    Of the rivals, at most ``room`` go on, and none that is ``hopeless`` times worse than the best.
+    Last, ``fits`` culls the fits of one kind of material, and ``kinds`` the kinds.
     """
 
     width: float
-    hopeless: float = 1.0
-    room: int = 2
+    fits: Cull = Cull()
+    kinds: Cull = Cull()
     gain: float = 1.0
 
 
@@ -33,7 +40,7 @@ class Effort:
 
 THOROUGH = Effort(
     side=256,
-    rounds=(Round(1.0, 1.8), Round(0.9, 1.3), Round(0.8), Round(0.7), Round(0.6)),
+    rounds=(Round(1.0, Cull(1.8)), Round(0.9, Cull(1.3)), Round(0.8), Round(0.7), Round(0.6)),
     directed=False,
     within_noise=0.25,
 )
@@ -42,9 +49,9 @@ THOROUGH = Effort(
 QUICK = Effort(
     side=128,
     rounds=(
-        Round(0, 2.5, room=5),
-        Round(1.0, 1.6, room=3),
-        Round(0.9, 1.3),
+        Round(0, Cull(1.6), Cull(2.5, room=3)),
+        Round(1.0, Cull(1.15), Cull(1.6)),
+        Round(0.9, Cull(), Cull(1.15)),
         Round(0.8),
         Round(0.7, gain=0.6),
         Round(0.7, gain=0.4),

@@ -1,5 +1,7 @@
 """Which grains and particles are fitted, and within what limits."""
 
+from dataclasses import replace
+
 from annealith.generators.evidence.judge import Judge
 from annealith.generators.families import StartFamily
 from annealith.generators.grains.medium import Grains, LooseGrains, SeparateParticles
@@ -43,7 +45,9 @@ _SEPARATE = {name: each for name, each in RANGES.items() if name not in ("roundi
 _SEPARATE |= _held("core", 0.45, 0.1, 0.8) | _held("flattening", 0.1, 0, 1)
 # Grains rest on one another, and cannot do so if they fill less than this.
 _LOOSEST_PACK = 0.3
-_LOOSE_DOUBT = 1.4
+LOOSE_DOUBT = 1.4
+_DENSEST_PACK = 0.7  # grains that are only poured fill less
+_THROATS = 0.15  # more connects a rock's pores better, and makes them less like the images'
 
 
 class GrainGenerator(StartGenerator):
@@ -71,8 +75,22 @@ class GrainGenerator(StartGenerator):
 GENERATOR = GrainGenerator()
 
 
+class _RockFit(LevelSetFit):
+    """A pack whose pores have been closed up by pressure or cement, which spare the channels.
+
+    Sections show too few of those throats to fit them, so they are widened afterwards.
+    """
+
+    @property
+    def medium(self) -> Grains:
+        fitted = super().medium
+        assert isinstance(fitted, Grains)
+        return replace(fitted, throats=_THROATS)
+
+
 def _granular(judge: Judge, *, inside: bool) -> Contender:
     packed = Grains(inside=inside)
-    if packed.share(judge.evidence.profile) >= _LOOSEST_PACK:
-        return LevelSetFit(judge, packed, _COMPACT)
-    return LevelSetFit(judge, LooseGrains(inside=inside), _COMPACT, _LOOSE_DOUBT)
+    share = packed.share(judge.evidence.profile)
+    if share < _LOOSEST_PACK:
+        return LevelSetFit(judge, LooseGrains(inside=inside), _COMPACT, LOOSE_DOUBT)
+    return (_RockFit if share > _DENSEST_PACK else LevelSetFit)(judge, packed, _COMPACT)

@@ -29,6 +29,7 @@ class Grains(LevelSet[Pack]):
     The grains: ``elongation`` is the log of their aspect ratio; the share ``rods`` are long and
     the rest flat. ``angularity`` 1 makes them cuboids. ``flattening`` 1 presses them into cells
     with even walls; below 0 they grow necks. ``rounding`` fills the creases where they meet.
+    ``throats`` widens the channels between three grains, at the cost of the larger spaces.
     """
 
     spread: float = 0.0
@@ -38,6 +39,7 @@ class Grains(LevelSet[Pack]):
     angularity: float = 0.0
     flattening: float = 0.0
     rounding: float = 0.0
+    throats: float = 0.0
 
     def family(self, *, swapped: bool = False) -> StartFamily:
         overlapping = self.core < _PACKED_CORE
@@ -61,10 +63,13 @@ class Grains(LevelSet[Pack]):
         return pack_grains(sides, rng, spread=self.spread, core=self.core, rods=self.rods)
 
     def depth(self, layout: Pack, points: Points) -> FloatArray:
-        first, second = nearest_grains(
-            layout, points, 2, elongation=self.elongation, angularity=self.angularity
+        count = 4 if self.throats and layout.dimensions == 3 else 2
+        first, second, *further = nearest_grains(
+            layout, points, count, elongation=self.elongation, angularity=self.angularity
         )
         depth = np.float32(self.flattening) * second - first
+        if further:
+            depth += np.float32(self.throats) * further[0]
         if self.rounding > 1e-3:
             crease = np.maximum(first - second + np.float32(self.rounding), 0)
             depth += crease * crease * np.float32((1 + self.flattening) / (4 * self.rounding))

@@ -84,10 +84,9 @@ class LevelSetFit(Contender):
         return self._medium(self._centre)
 
     def proposal(self) -> Proposal:
-        medium = self.medium
-        return Proposal(
-            medium, self._judge.misfits(lambda seed: self._trials.draw(medium, seed)[1]), self.doubt
-        )
+        fitted = self._medium(self._centre)
+        misfits = self._judge.misfits(lambda seed: self._trials.draw(fitted, seed)[1])
+        return Proposal(self.medium, misfits, self.doubt)
 
     def improve(self, rules: Round) -> Job[None]:
         if rules.width == 0:
