@@ -28,13 +28,18 @@ def nearest_grains(
     frames = pack.frames / (pack.radii[:, None] * np.exp(elongation * stretch))[:, :, None]
     blend = np.array([1 - angularity, angularity * _CUBE[pack.dimensions]], np.float32)
     depth = 1.0 if pack.dimensions == 3 else 0.0
-    _stamp(squares, shifts, pack.centres - origin, frames, blend, pack.sides, pitch, depth)
+    # None has the kernel compiled for two alone. A test at run time can cost it its vectors.
+    further = squares[2:] if count == 4 else None
+    _stamp(
+        squares[:2], further, shifts, pack.centres - origin, frames, blend, pack.sides, pitch, depth
+    )
     return np.sqrt(squares, out=squares)
 
 
 @kernel
 def _stamp(
     squares: FloatArray,
+    further: FloatArray | None,
     shifts: FloatArray,
     centres: FloatArray,
     frames: FloatArray,
@@ -51,13 +56,14 @@ def _stamp(
         while centre - reach <= (planes - 1) * pitch[0]:
             for z in covered(centre, reach, pitch[0], planes):
                 place = (z * pitch[0] - centre, centres[i, 1], centres[i, 2])
-                _stamp_plane(squares, shifts, z, place, frames[i], blend, box, pitch)
+                _stamp_plane(squares, further, shifts, z, place, frames[i], blend, box, pitch)
             centre += box[0]
 
 
 @vector_kernel
 def _stamp_plane(
     squares: FloatArray,
+    further: FloatArray | None,
     shifts: FloatArray,
     z: int,
     place: tuple[float, float, float],
@@ -70,7 +76,7 @@ def _stamp_plane(
     then the grain's position in the plane.
     """
     single = np.float32
-    (rows, columns), four = squares.shape[2:], len(squares) == 4
+    rows, columns = squares.shape[2:]
     uz, uy, ux = single(frame[0, 0]), single(frame[0, 1]), single(frame[0, 2])
     vz, vy, vx = single(frame[1, 0]), single(frame[1, 1]), single(frame[1, 2])
     wz, wy, wx = single(frame[2, 0]), single(frame[2, 1]), single(frame[2, 2])
@@ -105,10 +111,10 @@ def _stamp_plane(
                     # Shifts and corners could carry a grain past its reach: end it smoothly.
                     square = max(square, plain + plain - single(_FARTHEST**2))
                     nearest, second = squares[0, z, y, x], squares[1, z, y, x]
-                    if four:
-                        third = squares[2, z, y, x]
-                        squares[3, z, y, x] = min(squares[3, z, y, x], max(third, square))
-                        squares[2, z, y, x] = min(third, max(second, square))
+                    if further is not None:
+                        third = further[0, z, y, x]
+                        further[1, z, y, x] = min(further[1, z, y, x], max(third, square))
+                        further[0, z, y, x] = min(third, max(second, square))
                     squares[1, z, y, x] = min(second, max(nearest, square))
                     squares[0, z, y, x] = min(nearest, square)
                 middle += box[2]

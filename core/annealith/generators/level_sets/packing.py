@@ -69,7 +69,9 @@ def pack_grains(
             pairs = _near_pairs(centres, cores * _SKIN, box, cells)
             _push_apart(centres, cores, box, pairs, _PUSHES_A_ROUND)
             centres %= box
-    return Pack(box, centres, radii, frames, slenderness, dimensions)
+    # Neighbours follow one another, so the memory in which they are drawn stays in the cache.
+    order = np.lexsort((centres[:, 2], centres[:, 1].astype(int)))
+    return Pack(box, centres[order], radii[order], frames[order], slenderness[order], dimensions)
 
 
 def _random_frames(count: int, dimensions: int, rng: np.random.Generator) -> FloatArray:
