@@ -146,3 +146,10 @@ def test_presets_give_the_judged_energy(name, judge, tmp_path):
     residual = periodic_s2(volume).s2 - target.binned(target.shells(volume.shape))
     judged = judge("energy", tmp_path / "volume.npy", name)["energy"]
     assert residual @ residual == pytest.approx(judged, rel=1e-9)
+
+
+def test_a_formula_may_be_in_another_unit():
+    text = "oscillation(b=0.1, q=25!, psi=0.3)"
+    model = parse_model(text, pixel_length=0.02)
+    assert model.terms[0].factors[0].values == pytest.approx((5, 0.5, 0.3))
+    assert format_model(model, pixel_length=0.02) == text

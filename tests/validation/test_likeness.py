@@ -3,8 +3,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+import annealith
 from annealith.annealing.progress import StopReason
 from annealith.annealing.settings import Settings
+from annealith.generators import reasons
+from annealith.project.opening import from_micrographs
 from annealith.reconstruction.result import Reconstruction
 from annealith.structure.microstructure import Microstructure
 from annealith.support.jobs import finish
@@ -45,6 +48,19 @@ def test_a_copy_of_the_image_is_like_it_unless_something_else_is_amiss(blobs):
     assert worst(replace(copy, stop_reason=StopReason.USER)).grade == Grade.OPEN
     doubt = worst(replace(copy, start_is_unlike=True))
     assert doubt.grade == Grade.DOUBTFUL and "No start resembles" in doubt.reason
+
+
+@pytest.mark.parametrize(("limit", "is_unlike"), [(0.0, True), (np.inf, False)])
+def test_a_poorly_fitting_start_is_recorded_and_saved(
+    blobs, monkeypatch, tmp_path, limit, is_unlike
+):
+    monkeypatch.setattr(reasons, "_POOR_MISFIT", limit)
+    project = from_micrographs([annealith.Micrograph(np.uint8(255) * blobs, "blobs")])
+    project = replace(project, settings=Settings(shape=(24, 24), seed=1))
+    path = tmp_path / "work.annealith"
+    annealith.save_project(project.with_result(finish(annealith.run_project(project))), path)
+    (result,) = annealith.load_project(path).results
+    assert result.start_is_unlike == is_unlike == ("No start resembles" in result.start_note)
 
 
 def test_the_worst_finding_comes_first(blobs):

@@ -8,6 +8,7 @@ import re
 from dataclasses import replace
 from typing import Any
 
+from annealith.support.checks import check_pixel_size
 from annealith.support.errors import InputError
 from annealith.target.basis import Family
 from annealith.target.model import Basis, Model, Term
@@ -20,7 +21,7 @@ _ARGUMENT = re.compile(rf"(?:(?P<name>\w+)\s*=\s*)?{_NUMBER}")
 _ROUNDING = 2e-3
 
 
-def parse_model(text: str) -> Model:
+def parse_model(text: str, *, pixel_length: float = 1.0) -> Model:
     """Read a model from its text form. The text is only matched, never run.
 
     Parameters
@@ -29,6 +30,8 @@ def parse_model(text: str) -> Model:
         A sum of weighted products of basis functions, as in the paper's Eq. (19), with lengths in
         pixels. Values go by name or by position, terms with no weight share what the others leave,
         and a ``!`` after a number locks it for fitting.
+    pixel_length : float
+        If the text's lengths are in another unit: the length of a pixel in that unit.
 
     Returns
     -------
@@ -46,6 +49,7 @@ def parse_model(text: str) -> Model:
     >>> [(term.weight, len(term.factors)) for term in model.terms]
     [(0.25, 1), (0.75, 2)]
     """
+    check_pixel_size(pixel_length)
     if len(text) > LONGEST_FORMULA:
         raise InputError(f"A model can have at most {LONGEST_FORMULA:,} characters.")
     rest = text.strip()
@@ -53,7 +57,7 @@ def parse_model(text: str) -> Model:
     terms = []
     while True:
         weight = _WEIGHT.match(rest)
-        factors, rest = _read_product(rest[weight.end() :] if weight else rest)
+        factors, rest = _read_product(rest[weight.end() :] if weight else rest, pixel_length)
         weights.append(float(weight["number"]) if weight else None)
         terms.append(Term(1.0, factors, locked=bool(weight and weight["lock"])))
         if not rest:
@@ -65,12 +69,15 @@ def parse_model(text: str) -> Model:
     return Model(tuple(replace(t, weight=w) for t, w in zip(terms, shares, strict=True)))
 
 
-def format_model(model: Model, *, digits: int = 6) -> str:
-    """The text that ``parse_model`` reads back, to ``digits`` significant digits."""
+def format_model(model: Model, *, digits: int = 6, pixel_length: float = 1.0) -> str:
+    """The text that ``parse_model`` reads back, to ``digits`` significant digits.
+
+    Lengths are in the unit in which a pixel is ``pixel_length`` long.
+    """
     if len(model.terms) == 1 and not model.terms[0].locked:
-        return _format_product(model.terms[0], digits)
+        return _format_product(model.terms[0], digits, pixel_length)
     return " + ".join(
-        f"{term.weight:.{digits}g}{'!' * term.locked}*{_format_product(term, digits)}"
+        f"{term.weight:.{digits}g}{'!' * term.locked}*{_format_product(term, digits, pixel_length)}"
         for term in model.terms
     )
 
@@ -85,31 +92,32 @@ def describe_model(model: Model) -> list[dict[str, Any]]:
     return [{"weight": t.weight, "factors": list(map(named, t.factors))} for t in model.terms]
 
 
-def _format_product(term: Term, digits: int) -> str:
+def _format_product(term: Term, digits: int, pixel_length: float) -> str:
     def arguments(basis: Basis) -> str:
         return ", ".join(
-            f"{parameter.name}={value:.{digits}g}{'!' * (parameter.name in basis.locked)}"
+            f"{parameter.name}={value * pixel_length**parameter.length_power:.{digits}g}"
+            + "!" * (parameter.name in basis.locked)
             for parameter, value in zip(basis.family.parameters, basis.values, strict=True)
         )
 
     return "*".join(f"{basis.family}({arguments(basis)})" for basis in term.factors)
 
 
-def _read_product(text: str) -> tuple[tuple[Basis, ...], str]:
+def _read_product(text: str, pixel_length: float) -> tuple[tuple[Basis, ...], str]:
     """The basis functions that ``text`` starts with, and what follows them."""
     factors = []
     while True:
         found = _BASIS.match(text)
         if not found:
             raise _unreadable(text, "a basis function such as debye(a=3)")
-        factors.append(_read_basis(found["family"], found["arguments"]))
+        factors.append(_read_basis(found["family"], found["arguments"], pixel_length))
         text = text[found.end() :]
         if not text.startswith("*"):
             return tuple(factors), text
         text = text[1:].lstrip()
 
 
-def _read_basis(name: str, arguments: str) -> Basis:
+def _read_basis(name: str, arguments: str, pixel_length: float) -> Basis:
     try:
         family = Family(name.lower())
     except ValueError:
@@ -117,6 +125,7 @@ def _read_basis(name: str, arguments: str) -> Basis:
             f"There is no basis function {name[:30]!r}; choose from {', '.join(Family)}."
         ) from None
     names = [parameter.name for parameter in family.parameters]
+    powers = {parameter.name: parameter.length_power for parameter in family.parameters}
     spelling = {name.lower(): name for name in names}
     parts = arguments.split(",") if arguments.strip() else []
     if len(parts) > len(names):
@@ -131,7 +140,7 @@ def _read_basis(name: str, arguments: str) -> Basis:
         given = spelling.get(given.lower(), given)
         if given in values:
             raise InputError(f"{given} of {family} is given twice.")
-        values[given] = float(found["number"])
+        values[given] = float(found["number"]) / pixel_length ** powers.get(given, 0)
         if found["lock"]:
             locked.append(given)
     return replace(Basis.of(family, **values), locked=tuple(locked))

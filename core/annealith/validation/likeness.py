@@ -120,7 +120,7 @@ def _against_images(validation: Validation) -> Remark:
         return Remark(Grade.GOOD, "The result looks like the images.", reason)
     if verdict not in _HEADLINES:
         reason = f"They show too little to judge {count}; a larger area would tell."
-        return Remark(Grade.OPEN, "Nothing tells the result from the images.", reason)
+        return Remark(Grade.OPEN, "The result is like the images, as far as they can tell.", reason)
     worst = validation.worst
     phases = " / ".join(validation.phase_names[label] for label in worst.labels)
     about = f" ({phases})" if phases else ""

@@ -6,6 +6,7 @@ from PySide6.QtCore import Qt
 
 from annealith.annealing.progress import Frame, StopReason
 from annealith.annealing.settings import Settings
+from annealith.generators.families import StartFamily
 from annealith.generators.progress import Trial
 from annealith.project.opening import from_preset, open_files
 from annealith.reconstruction.run import anneal
@@ -171,7 +172,7 @@ def test_the_demonstration_forms_a_structure_from_noise(page, window, document, 
     show = window.demonstration
     assert show.isFullScreen() and show.size() == window.screen().size()
     qtbot.waitUntil(lambda: "now has" in show.caption.text(), timeout=180_000)
-    energies = show.energy_plot.energy.yData
+    energies = show.frame.history[:, 1]
     assert energies[-1] < energies[0] / 20
     assert [face.shape for face in show.block.faces] == [(24, 24)] * 3
     show.buttons["Leave"].click()
@@ -206,7 +207,8 @@ def test_the_faces_of_a_block_meet_along_their_edges():
 def test_the_images_objection_to_a_small_box_stands_by_the_size(
     page, document, section_file, settle
 ):
-    document.load(replace(open_files([section_file]), settings=Settings(shape=(12, 12))))
+    settings = Settings(shape=(12, 12), start=StartFamily.GAUSSIAN)
+    document.load(replace(open_files([section_file]), settings=settings))
     document.step_requested.emit(Step.RECONSTRUCT)
     settle()
     assert page.box_advice.isVisible() and "12x12" in page.box_advice.text()

@@ -3,8 +3,11 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from PIL import Image
+from PySide6.QtCore import Qt
 
 from annealith.annealing.settings import Method, Settings
+from annealith.export.animation import write_animation
 from annealith.generators.families import StartFamily
 from annealith.generators.kinds import MaterialKind
 from annealith.generators.selection import Selection
@@ -12,8 +15,11 @@ from annealith.image.micrograph import Micrograph
 from annealith.project import recovery
 from annealith.project.opening import from_micrographs, from_preset, open_files
 from annealith.structure.planes import Plane
+from annealith.support.jobs import finish
 from annealith_app.window.common.widgets import Level
+from annealith_app.window.common.worker import Worker
 from annealith_app.window.expert.settings import ExpertSettings
+from annealith_app.window.run import pacing
 from annealith_app.window.steps import Step
 from three_phases import NAMES, electrode
 
@@ -97,7 +103,7 @@ def test_a_run_from_an_image_shows_its_source_and_one_verdict(
 
 
 def test_three_phases_are_shown_recovered_and_continued(
-    open_page, document, three_phases, qtbot, settle, click, held_run, monkeypatch
+    open_page, document, three_phases, qtbot, settle, click, held_run, monkeypatch, tmp_path
 ):
     monkeypatch.setattr(recovery, "SECONDS_BETWEEN_RUN_SAVES", 0)
     page = open_page(three_phases)
@@ -123,7 +129,49 @@ def test_three_phases_are_shown_recovered_and_continued(
         assert np.array_equal(plot.lines[pair][0].yData, target)
         pens = {line.opts["pen"].color().name() for line in plot.lines[pair]}
         assert pens == {COLOURS[label] for label in pair}
-    assert document.failures == []
+    film, colours = tmp_path / "run.gif", result.structure.colours
+    finish(
+        write_animation(document.runner.recordings[document.specimen.key], film, colours=colours)
+    )
+    with Image.open(film) as first:
+        drawn = {"#{:02x}{:02x}{:02x}".format(*rgb) for _, rgb in first.convert("RGB").getcolors()}
+    assert drawn >= set(COLOURS) and document.failures == []
+
+
+def test_the_demonstration_turns_the_picture_into_a_volume_with_no_blank(
+    open_page, window, three_phases, qtbot, monkeypatch
+):
+    monkeypatch.setattr(pacing, "_linger", lambda seconds, pace: iter(()))
+    open_page(three_phases, step=Step.START)
+    window.commands.demonstrate.trigger()
+    show, depths = window.demonstration, []
+    assert len(colours_in(show.source)) > 3
+    show.findChild(Worker, options=Qt.FindChildOption.FindDirectChildrenOnly).progressed.connect(
+        lambda _: depths.append(show.block.shown_depth)
+    )
+    qtbot.waitUntil(lambda: "From one picture" in show.caption.text(), timeout=180_000)
+    assert depths[0] == 0 and depths[-1] == 1 and depths == sorted(depths)
+    assert show.photograph.image.size().toTuple() == (100, 90) and show.block.colours == COLOURS
+    assert show.photograph.outline == pytest.approx((0.38, 34 / 90, 0.24, 22 / 90))
+    assert show.caption.font().pixelSize() > show.height() / 30
+    qtbot.waitUntil(lambda: not show.structure.isVisible(), timeout=180_000)
+    assert show.volume_view.frame is not None and show.volume_view.phase_names == NAMES
+    show.buttons["Next"].click()
+    assert show.volume_view.frame is not None
+    show.close()
+
+
+@pytest.mark.parametrize("step", [Step.TARGET, Step.RECONSTRUCT])
+def test_the_pages_fit_a_full_hd_screen_at_scale_two(
+    open_page, document, three_phases, settle, step
+):
+    for project in (three_phases, from_preset("design-2")):
+        page = open_page(project, step=step)
+        document.runner.start()
+        settle()
+        if step == Step.RECONSTRUCT:
+            page.monitor.details_button.setChecked(True)
+        assert page.minimumSizeHint().width() <= 960 and page.minimumSizeHint().height() <= 380
 
 
 def test_the_papers_annealers_say_that_they_take_two_phases(

@@ -166,6 +166,18 @@ def test_an_impossible_preset_is_explained_and_mended(qtbot, open_page, document
     assert page.verdict.summary.level == Level.GOOD
     assert floor_of(qtbot, page) == 0
     assert not page.solver.realize_button.isEnabled()
+    r, before = page.plots.curves["before"].getOriginalDataset()
+    assert before == pytest.approx(PRESETS["design-2"].model(r))
+    assert page.spectrum.before.yData.min() < 0 <= page.spectrum.density.yData.min()
+    qtbot.mouseClick(page.terms.undo_button, LEFT)
+    assert "before" not in page.plots.curves and not len(page.spectrum.before.yData or [])
+
+
+def test_the_dimension_is_at_hand(qtbot, open_page, document, settle):
+    page = open_page(from_preset("sandstone"))
+    choose(qtbot, page.source.dimensions, "2D")
+    settle()
+    assert len(document.project.settings.shape) == page.summary.verdict.dimensions == 2
 
 
 def test_fitting_an_image_in_its_own_units(qtbot, open_page, document, settle, micrograph_project):
@@ -175,6 +187,8 @@ def test_fitting_an_image_in_its_own_units(qtbot, open_page, document, settle, m
     type_into(qtbot, page.terms.cards[0].rows[0, 0].field.field, "2")
     qtbot.mouseClick(page.terms.cards[0].rows[0, 0].lock, LEFT)
     assert "spheres(D=4!" in text_of(document)
+    assert "spheres(D=2!" in page.formula.text() and page.unit.text() == "r in µm"
+    assert page.terms.cards[0].rows[0, 0].caption.text() == "Diameter, D (µm)"
     settle()
     before = page.summary.discrepancy
 
@@ -197,7 +211,7 @@ def test_an_edit_cancels_a_fit(qtbot, open_page, document, settle, micrograph_pr
     qtbot.mouseClick(page.solver.fit_button, LEFT)
     type_into(qtbot, page.formula, "debye(7)")
     settle()
-    assert text_of(document) == "debye(a=7)"
+    assert text_of(document) == "debye(a=14)"  # 7 µm
 
 
 def test_a_mistyped_formula_loses_nothing(qtbot, open_page, document):

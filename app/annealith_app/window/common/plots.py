@@ -144,6 +144,20 @@ class Plot(pg.PlotWidget):
             self._labels, self._title = labels, title or self._title
             self._restyle()
 
+    def set_type_size(self, pixels: int) -> None:
+        """Set the axes and the legend in type of this height, as for an audience."""
+        font = self.font()
+        font.setPixelSize(pixels)
+        for side in self._labels:
+            axis = self.plotItem.getAxis(side)
+            axis.setStyle(tickFont=font)
+            axis.label.setFont(font)
+            axis.setTickDensity(0.45)
+        self.plotItem.getAxis("left").setWidth(4.6 * pixels)
+        self.plotItem.getAxis("bottom").setHeight(2.9 * pixels)
+        for _, label in self.legend.items:
+            label.setText(label.text, size=f"{pixels}px")
+
     def use_distance_axis(self, pixel_size_um: float | None, name: str = "Distance r") -> float:
         """Label x as a length, and return the factor by which to multiply distances in pixels."""
         factor, unit = length_unit(pixel_size_um)

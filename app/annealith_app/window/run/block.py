@@ -9,37 +9,54 @@ from PySide6.QtGui import QColor, QImage, QPainter, QPaintEvent, QTransform
 from PySide6.QtWidgets import QWidget
 
 from annealith.export.pictures import OTHER_COLOUR, PHASE_COLOUR
-from annealith.support.arrays import BoolArray
+from annealith.support.arrays import Array
 
 _ACROSS, _DOWN = math.cos(math.pi / 6), 0.5
 _X, _Y, _Z = QPointF(_ACROSS, _DOWN), QPointF(-_ACROSS, _DOWN), QPointF(0, 1)
-# The brightness in percent of (the other phase, the phase) on the top, front and right faces.
+_TWO_COLOURS = (OTHER_COLOUR, PHASE_COLOUR)
+# The brightness in percent of (the dark rest, any phase) on the top, front and right faces.
 _LIGHTS = ((190, 108), (145, 96), (105, 78))
 
 
 class BlockView(QWidget):
-    """Shows the faces that ``live.outer_faces`` cuts."""
+    """Shows the faces that ``live.outer_faces`` cuts, down to the share ``depth`` of the block."""
 
     def __init__(self) -> None:
         super().__init__()
-        self.faces: Sequence[BoolArray] = ()
+        self.faces: Sequence[Array] = ()
+        self.colours: Sequence[str] = _TWO_COLOURS
+        self.shown_depth = 1.0
 
-    def set_faces(self, faces: Sequence[BoolArray]) -> None:
+    def set_faces(self, faces: Sequence[Array]) -> None:
         self.faces = faces
+        self.update()
+
+    def set_depth(self, depth: float) -> None:
+        self.shown_depth = depth
         self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
         if self.faces:
             with QPainter(self) as painter:
-                paint_block(painter, QRectF(self.rect()), self.faces)
+                paint_block(
+                    painter, QRectF(self.rect()), self.faces, self.colours, self.shown_depth
+                )
 
 
-def paint_block(painter: QPainter, room: QRectF, faces: Sequence[BoolArray]) -> None:
+def paint_block(
+    painter: QPainter,
+    room: QRectF,
+    faces: Sequence[Array],
+    colours: Sequence[str] = _TWO_COLOURS,
+    depth: float = 1.0,
+) -> None:
     """Draw the top, front and right faces in isometric view, as large as ``room`` allows."""
     (rows, columns), planes = faces[0].shape, len(faces[1])
     width, height = (rows + columns) * _ACROSS, (rows + columns) * _DOWN + planes
     scale = min(room.width() / width, room.height() / height)
-    apex = QPointF(rows * _ACROSS - width / 2, -height / 2)
+    shown = round(depth * planes)
+    faces = faces[0], faces[1][:shown], faces[2][:shown]
+    apex = QPointF(rows * _ACROSS - width / 2, (planes - shown - height) / 2)
     placements = (
         (apex, _X, _Y),
         (apex + _Y * rows, _X, _Z),
@@ -53,13 +70,14 @@ def paint_block(painter: QPainter, room: QRectF, faces: Sequence[BoolArray]) -> 
         painter.setTransform(
             QTransform(*right.toTuple(), *down.toTuple(), *corner.toTuple()) * view
         )
-        painter.drawImage(QPointF(), _picture(face, lights))
+        if face.size:
+            painter.drawImage(QPointF(), _picture(face, colours, lights))
 
 
-def _picture(face: BoolArray, lights: tuple[int, int]) -> QImage:
+def _picture(face: Array, colours: Sequence[str], lights: tuple[int, int]) -> QImage:
     numbers = face.astype(np.uint8, order="C")
     height, width = numbers.shape
     picture = QImage(numbers.data, width, height, width, QImage.Format.Format_Indexed8)
-    shades = zip((OTHER_COLOUR, PHASE_COLOUR), lights, strict=True)
+    shades = ((colour, lights[colour != OTHER_COLOUR]) for colour in colours)
     picture.setColorTable([QColor(colour).lighter(light).rgb() for colour, light in shades])
     return picture.convertToFormat(QImage.Format.Format_RGB32)

@@ -40,6 +40,9 @@ class KindSection(Section):
         for each in self.buttons.values():
             pictures.addWidget(each, 1)
         self.caption = Label(role=Role.MUTED)
+        # Room for its longest text, so that the guess's arrival moves nothing.
+        self.caption.setMinimumHeight(3 * self.fontMetrics().lineSpacing() + 4)
+        self.caption.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.automatic = button("Go back to the guess", "Let the images decide")
         self.automatic.setProperty("link", True)
         self.automatic.clicked.connect(partial(self._choose, MaterialKind.AUTO))
@@ -62,6 +65,7 @@ class KindSection(Section):
         result.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextUnderIcon)
         result.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         result.setStyleSheet("QToolButton { padding: 3px 0; font-size: 11px; }")
+        result.setFixedHeight(_PICTURE_SIDE + 28)
         result.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         result.setToolTip(
             plain_tooltip(f"{kind.label}: {kind.examples}. The picture is generated.")

@@ -14,17 +14,38 @@ from annealith_app.window.run.wording import box_text
 _SIDE_TIPS = ("Planes, along z", "Rows, along y", "Columns, along x")
 
 
+class DimensionsBox(QComboBox):
+    """Switches between 3D and 2D, and remembers the last size of each."""
+
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document = document
+        self._last_shapes: dict[int, Shape] = {2: (200, 200), 3: Settings().shape}
+        self.addItem("3D volume", 3)
+        self.addItem("2D image", 2)
+        self.setToolTip("Build a volume, or a single section")
+        self.activated.connect(self._switch)
+        document.project_changed.connect(self._refresh)
+        self._refresh()
+
+    def _refresh(self) -> None:
+        shape = self._document.project.settings.shape
+        self._last_shapes[len(shape)] = shape
+        self.setCurrentIndex(self.findData(len(shape)))
+
+    def _switch(self) -> None:
+        shape = self._last_shapes[self.currentData()]
+        if shape != self._document.project.settings.shape:
+            self._document.edit_settings(shape=shape, lattice=Lattice.SQUARE)
+
+
 class SizeSection(Section):
     """2D or 3D, and the sides."""
 
     def __init__(self, document: Document) -> None:
         super().__init__("Size")
         self._document = document
-        self._last_shapes: dict[int, Shape] = {2: (200, 200), 3: Settings().shape}
-        self.dimensions = QComboBox()
-        self.dimensions.addItem("3D volume", 3)
-        self.dimensions.addItem("2D image", 2)
-        self.dimensions.setToolTip("Build a volume, or a single section")
+        self.dimensions = DimensionsBox(document)
         self.equal = QCheckBox("Equal sides")
         self.equal.setChecked(True)
         self.equal.setToolTip("Change all sides together")
@@ -33,7 +54,6 @@ class SizeSection(Section):
         self.add(row(self.dimensions, self.equal))
         self.add(row(*self.sides))
         self.add(self.physical)
-        self.dimensions.activated.connect(self._switch_dimensions)
         self.equal.clicked.connect(self._equalise)
         document.project_changed.connect(self._refresh)
         document.analysis_changed.connect(self._refresh)
@@ -51,8 +71,6 @@ class SizeSection(Section):
 
     def _refresh(self) -> None:
         shape = self._document.project.settings.shape
-        self._last_shapes[len(shape)] = shape
-        self.dimensions.setCurrentIndex(self.dimensions.findData(len(shape)))
         self.sides[0].setVisible(len(shape) == 3)
         for field, side in zip(self.sides[-len(shape) :], shape, strict=True):
             if field.value() != side:
@@ -70,8 +88,3 @@ class SizeSection(Section):
 
     def _equalise(self) -> None:
         self._resize(self.sides[-1].value())
-
-    def _switch_dimensions(self) -> None:
-        shape = self._last_shapes[self.dimensions.currentData()]
-        if shape != self._document.project.settings.shape:
-            self._document.edit_settings(shape=shape, lattice=Lattice.SQUARE)

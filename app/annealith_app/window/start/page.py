@@ -4,7 +4,7 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QSize, Qt, Signal
-from PySide6.QtGui import QIcon
+from PySide6.QtGui import QIcon, QResizeEvent
 from PySide6.QtWidgets import (
     QFrame,
     QGridLayout,
@@ -26,6 +26,7 @@ from annealith_app.window.common.widgets import (
     Role,
     button,
     icon,
+    plain_tooltip,
     row,
 )
 from annealith_app.window.recent import RecentFiles, entry_title
@@ -35,6 +36,9 @@ from annealith_app.window.steps import Step
 PICTURE_SIDE = 128
 _SIDE_WIDTH = 330
 _WIDEST = 1500
+# Narrower than this, pictures are smaller and their descriptions are left to tooltips.
+_ROOMY_WIDTH = 1220
+_SMALL_PICTURE_SIDE, _SMALL_SIDE_WIDTH = 84, 280
 _RECENT_SHOWN = 5
 
 
@@ -43,26 +47,35 @@ class ExampleCard(QPushButton):
 
     def __init__(self, example: Example) -> None:
         super().__init__()
-        self.setToolTip("Reconstruct this example now")
+        self.setToolTip(plain_tooltip(f"{example.description} Click to reconstruct it now."))
         self.setAccessibleName(example.title)
         self.setCursor(Qt.CursorShape.PointingHandCursor)
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
-        picture = QLabel()
-        file = resource_path("examples", example.picture)
-        picture.setPixmap(QIcon(str(file)).pixmap(PICTURE_SIDE, PICTURE_SIDE))
-        picture.setFixedHeight(PICTURE_SIDE + 4)
+        self._icon = QIcon(str(resource_path("examples", example.picture)))
+        self._picture, self._description = QLabel(), Label(example.description, Role.MUTED)
+        self._side = 0
         layout = QVBoxLayout(self)
-        layout.setContentsMargins(8, 12, 8, 8)
+        layout.setContentsMargins(4, 8, 4, 6)
         layout.setSpacing(4)
-        for label in (picture, Label(example.title), Label(example.description, Role.MUTED)):
+        for label in (self._picture, Label(example.title), self._description):
             label.setAlignment(Qt.AlignmentFlag.AlignHCenter)
             label.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
             layout.addWidget(label)
         layout.addStretch()
+        self.set_small(False)
+
+    def set_small(self, small: bool) -> None:
+        side = _SMALL_PICTURE_SIDE if small else PICTURE_SIDE
+        if side != self._side:
+            self._side = side
+            self._picture.setPixmap(self._icon.pixmap(side, side))
+            self._picture.setFixedHeight(side + 4)
+            self._description.setVisible(not small)
+            self.updateGeometry()
 
     def sizeHint(self) -> QSize:
-        return QSize(PICTURE_SIDE + 18, PICTURE_SIDE)  # the layout adds the height of the text
+        return QSize(self._side + 18, self._side)  # the layout adds the height of the text
 
     def minimumSizeHint(self) -> QSize:
         return self.sizeHint()
@@ -86,12 +99,20 @@ class StartPage(QScrollArea):
         columns = QHBoxLayout(content)
         columns.setContentsMargins(28, 16, 28, 10)
         columns.setSpacing(36)
-        columns.addWidget(self._own_files(actions))
+        self._side = self._own_files(actions)
+        columns.addWidget(self._side)
         columns.addLayout(self._examples(actions), 1)
         self.setAlignment(Qt.AlignmentFlag.AlignHCenter)
         self.setWidget(content)
         recent.entries_changed.connect(self._list_recent)
         self._list_recent()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        small = self.width() < _ROOMY_WIDTH
+        self._side.setFixedWidth(_SMALL_SIDE_WIDTH if small else _SIDE_WIDTH)
+        for card in self.cards.values():
+            card.set_small(small)
+        super().resizeEvent(event)
 
     def _own_files(self, actions: Actions) -> QWidget:
         logo = QLabel()
@@ -158,7 +179,7 @@ class StartPage(QScrollArea):
             stale.deleteLater()
         for entry in self._recent.entries()[:_RECENT_SHOWN]:
             title = self.fontMetrics().elidedText(
-                entry_title(entry), Qt.TextElideMode.ElideMiddle, _SIDE_WIDTH - 16
+                entry_title(entry), Qt.TextElideMode.ElideMiddle, _SMALL_SIDE_WIDTH - 16
             )
             link = button(title.replace("&", "&&"), str(entry[0]))
             link.setProperty("link", True)

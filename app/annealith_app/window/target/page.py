@@ -20,6 +20,7 @@ from annealith.target.formula import LONGEST_FORMULA, format_model, parse_model
 from annealith.target.presets import PRESETS
 from annealith.target.realizability import explain_floor
 from annealith_app.window.common.page import Page
+from annealith_app.window.common.plots import length_unit
 from annealith_app.window.common.units import scientific
 from annealith_app.window.common.widgets import (
     EmptyState,
@@ -83,6 +84,7 @@ class TargetPage(Page):
         self._rest.timeout.connect(self._request_floor)
 
         self.editor.edited.connect(self._follow_edit)
+        self.solver.before_changed.connect(self._show_before)
         document.project_changed.connect(self._refresh)
         document.analysis_changed.connect(self._refresh)
         document.replaced.connect(self._clear)
@@ -110,7 +112,7 @@ class TargetPage(Page):
         self.formula = QLineEdit(maxLength=LONGEST_FORMULA)
         self.formula.setAccessibleName("The model as text")
         self.formula.setPlaceholderText("Type or paste a model, such as debye(a=5)")
-        self.formula.setToolTip(plain_tooltip("The model's f(r) as text, with lengths in pixels."))
+        self.formula.setToolTip(plain_tooltip("The model's f(r) as text, in the sliders' unit."))
         self.formula.editingFinished.connect(self._read_formula)
         self.plots = CurvePlots()
         self.quantity.currentIndexChanged.connect(lambda index: self.plots.show_as_s2(index == 1))
@@ -118,7 +120,7 @@ class TargetPage(Page):
         self.verdict = VerdictPanel()
         self.verdict.summary.add_button(self.solver.realize_button)
         self.preview = SliceView()
-        caption = Label("Preview of a section, before annealing", Role.MUTED, wrap=False)
+        caption = Label("Preview of a section", Role.MUTED, wrap=False)
         caption.setMinimumWidth(1)
         caption.setAlignment(Qt.AlignmentFlag.AlignCenter)
 
@@ -126,9 +128,11 @@ class TargetPage(Page):
         grid = QGridLayout(self._shown)
         grid.setContentsMargins(0, 0, 0, 0)
         grid.setSpacing(10)
-        unit = Label("r in pixels", Role.MUTED, wrap=False)
+        self.unit = Label(role=Role.MUTED, wrap=False)
         panels: list[QWidget] = [self.plots, self.preview, self.verdict, self.spectrum]
-        for place, widget in enumerate([row(self.quantity, self.formula, unit), caption, *panels]):
+        for place, widget in enumerate(
+            [row(self.quantity, self.formula, self.unit), caption, *panels]
+        ):
             grid.addWidget(widget, place // 2, place % 2)
         for widget in panels:
             widget.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
@@ -162,7 +166,9 @@ class TargetPage(Page):
         self.data.refresh()
         self.terms.refresh()
         model = document.project.model
-        text = "" if model is None else format_model(model, digits=4)
+        pixel_length, unit = self._length_unit()
+        self.unit.setText(f"r in {unit}")
+        text = "" if model is None else format_model(model, digits=4, pixel_length=pixel_length)
         if text != self.formula.text():
             self.formula.setText(text)
             self.formula.setCursorPosition(0)
@@ -171,6 +177,14 @@ class TargetPage(Page):
         elif document.analysis is not None:
             self._request_summary()
         self._explain_absence()
+
+    def _length_unit(self) -> tuple[float, str]:
+        analysis = self._document.last_analysis
+        return length_unit(analysis.pixel_size_um if analysis else None)
+
+    def _show_before(self, before: TargetSummary | None) -> None:
+        self.plots.show_before(before)
+        self.spectrum.show_before(before)
 
     def _follow_edit(self) -> None:
         # The document drops its analysis during a drag; this page's edits leave the costly part
@@ -258,7 +272,7 @@ class TargetPage(Page):
             return
         self.formula.setModified(False)
         try:
-            model = parse_model(self.formula.text())
+            model = parse_model(self.formula.text(), pixel_length=self._length_unit()[0])
         except InputError as error:
             self._document.failed.emit(str(error))
         else:

@@ -2,6 +2,8 @@
 
 import numpy as np
 import pyqtgraph as pg
+from PySide6.QtCore import QTimer
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from annealith.descriptors.binning import bin_of
@@ -13,11 +15,12 @@ from annealith_app.window.target.summary import TargetSummary
 from annealith_app.window.target.term_card import term_colour
 
 _AXIS_WIDTH = 58
+_HEIGHT_FOR_RESIDUAL = 260
 _DENSITY_TICKS = (-1, -0.3, -0.05, 0, 0.05, 0.3, 1)
 
 
 class CurvePlots(QWidget):
-    """The model, its terms and the measured points, above their difference."""
+    """The model, its terms and the measured points, above their difference if there is room."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -30,7 +33,8 @@ class CurvePlots(QWidget):
         self.residual = self.difference.curve("", "text", LineStyle.POINTS, width=1.3)
         self.difference.set_level(self.difference.level(), 0)
         self._summary: TargetSummary | None = None
-        self._as_s2 = False
+        self._before: TargetSummary | None = None
+        self._as_s2 = self._is_tall = False
         self._names: object = None
         self._span = 0.0
         layout = QVBoxLayout(self)
@@ -41,14 +45,29 @@ class CurvePlots(QWidget):
             layout.addWidget(plot)
         self.difference.hide()
 
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        if self._is_tall != (self.height() >= _HEIGHT_FOR_RESIDUAL):
+            # Showing a plot while the page is being laid out would leave that half done.
+            QTimer.singleShot(0, self, self._redraw)
+
+    def _redraw(self) -> None:
+        self.show_summary(self._summary)
+
     def show_as_s2(self, as_s2: bool) -> None:
         self._as_s2 = as_s2
         self.main.enableAutoRange(y=True)
         self.show_summary(self._summary)
 
+    def show_before(self, before: TargetSummary | None) -> None:
+        """Also draw an earlier target, to compare with."""
+        if before is not self._before:
+            self._before = before
+            self.show_summary(self._summary)
+
     def show_summary(self, summary: TargetSummary | None) -> None:
         self._summary = summary
-        compared = summary is not None and summary.residual is not None
+        self._is_tall = self.height() >= _HEIGHT_FOR_RESIDUAL
+        compared = summary is not None and summary.residual is not None and self._is_tall
         self.difference.setVisible(compared)
         self.main.getAxis("bottom").setStyle(showValues=not compared)
         if summary is None:
@@ -66,6 +85,10 @@ class CurvePlots(QWidget):
         for name, f in (lines | {"model": summary.model}).items():
             if f is not None and name in self.curves:
                 self.curves[name].setData(summary.r * factor, offset + gain * f)
+        if (before := self._before) is not None:
+            self.curves["before"].setData(
+                before.r * factor, offset + gain * before.target.f(before.r)
+            )
         if (data := summary.measured) is not None:
             within = bin_of(data.r) <= summary.reach
             values = data.s2 if self._as_s2 else data.f
@@ -94,7 +117,8 @@ class CurvePlots(QWidget):
     def _make_curves(self, summary: TargetSummary) -> None:
         is_target = summary.project.source == Source.MODEL
         has_data = summary.measured is not None
-        names = (len(summary.terms), list(summary.directions), is_target, has_data)
+        has_before = self._before is not None
+        names = (len(summary.terms), list(summary.directions), is_target, has_data, has_before)
         if names == self._names:
             return
         self._names = names
@@ -115,6 +139,8 @@ class CurvePlots(QWidget):
             self.curves["model"] = curve(
                 name, 0, LineStyle.SOLID if is_target else LineStyle.DASHED
             )
+        if has_before:
+            self.curves["before"] = curve("Before", "text", LineStyle.DASHED, width=1.3)
 
 
 class SpectrumPlot(Plot):
@@ -124,6 +150,7 @@ class SpectrumPlot(Plot):
         super().__init__("Wave number k", "Share of peak", title="Spectral density")
         self.density = self.curve()
         self.negative = self.curve("", "error", width=3)
+        self.before = self.curve("", "text", LineStyle.DASHED, width=1.3)
         self.set_level(self.level(), 0)
         self.getAxis("left").setTicks([[(_root(tick), f"{tick:g}") for tick in _DENSITY_TICKS]])
 
@@ -133,20 +160,30 @@ class SpectrumPlot(Plot):
             self.negative.setData([], [])
             return
         verdict, pixel_size_um = summary.verdict, summary.target.pixel_size_um
-        factor, unit = length_unit(pixel_size_um)
+        unit = length_unit(pixel_size_um)[1]
         self.set_labels(
-            x=f"Wave number k (1/{'pixel' if pixel_size_um is None else unit})",
-            title=f"Spectral density in {verdict.dimensions}D",
+            x=f"k (1/{'pixel' if pixel_size_um is None else unit})",
+            title=f"Spectrum in {verdict.dimensions}D",
         )
-        shares = verdict.density / np.abs(verdict.density).max()
-        telling = np.flatnonzero((shares > 0.004) | (shares < -1e-5))
-        shown = verdict.wavenumbers <= 1.5 * verdict.wavenumbers[telling[-1]]
-        k, heights = verdict.wavenumbers[shown] / factor, _root(shares[shown])
+        k, heights = _spectrum(summary)
         self.density.setData(k, heights)
         below = heights < 0
         self.negative.setVisible(bool(below.any()))
         if below.any():
             self.negative.setData(k, np.where(below, heights, np.nan), connect="finite")
+
+    def show_before(self, before: TargetSummary | None) -> None:
+        """Also draw the spectrum of an earlier target."""
+        self.before.setData(*(([], []) if before is None else _spectrum(before)))
+
+
+def _spectrum(summary: TargetSummary) -> tuple[FloatArray, FloatArray]:
+    """The wave numbers that matter, in the plot's unit, and the heights there."""
+    verdict, factor = summary.verdict, length_unit(summary.target.pixel_size_um)[0]
+    shares = verdict.density / np.abs(verdict.density).max()
+    telling = np.flatnonzero((shares > 0.004) | (shares < -1e-5))
+    shown = verdict.wavenumbers <= 1.5 * verdict.wavenumbers[telling[-1]]
+    return verdict.wavenumbers[shown] / factor, _root(shares[shown])
 
 
 def _root(values: FloatArray | float) -> FloatArray:

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from functools import partial
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QCheckBox, QProgressBar, QVBoxLayout, QWidget
 
 from annealith.support.jobs import Progress
@@ -19,7 +19,12 @@ from annealith_app.window.target.summary import TargetSummary
 
 
 class Solver(QWidget):
-    """Runs either search on a thread. Any edit meanwhile cancels it, so none is overwritten."""
+    """Runs either search on a thread. Any edit meanwhile cancels it, so none is overwritten.
+
+    ``before_changed`` carries the target that Make realizable replaced, and None at the next edit.
+    """
+
+    before_changed = Signal(object)
 
     def __init__(self, editor: Editor) -> None:
         super().__init__()
@@ -120,6 +125,9 @@ class Solver(QWidget):
         if before.target.axes is not None:
             sentences.append("A model is the same in all directions.")
         self._editor.change(project)
+        if isinstance(found, Nearest) and found.model != before.target.f:
+            self.before_changed.emit(before)
+            sentences.append("The dashed curves show it before; Undo goes back.")
         self._say(" ".join(sentences))
 
     def _follow_images(self) -> None:
@@ -135,6 +143,7 @@ class Solver(QWidget):
     def _abandon(self) -> None:
         self._worker.cancel()
         self._say("")
+        self.before_changed.emit(None)
 
     def _say(self, text: str) -> None:
         self.report.setText(text)

@@ -11,6 +11,7 @@ from annealith.export.pictures import length_text
 from annealith.project.project import Project, Source
 from annealith.target.presets import PRESETS
 from annealith_app.window.common.widgets import Section, plain_tooltip, row
+from annealith_app.window.run.size import DimensionsBox
 from annealith_app.window.target.editor import Editor
 from annealith_app.window.target.edits import data_sources, with_preset, with_source
 from annealith_app.window.target.summary import PairSummary, TargetSummary
@@ -46,7 +47,11 @@ class SourceSection(Section):
             field.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         for box in (self.automatic_fraction, self.automatic_reach):
             box.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
+        self.dimensions = DimensionsBox(editor.document)
         self.add(self.source)
+        self.add_row(
+            "Build", self.dimensions, "Some curves are possible in a plane but not in a volume."
+        )
         self._fraction_row = row(self.fraction, self.automatic_fraction)
         self.add_row(
             "Volume fraction",

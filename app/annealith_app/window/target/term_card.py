@@ -39,21 +39,22 @@ class FamilyMenu(QMenu):
 
 
 class NumberRow:
-    """A caption, a slider with its field, and a lock, in one row of a grid."""
+    """A caption above a slider with its field and a lock, in two rows of a grid."""
 
     def __init__(self, grid: QGridLayout, caption: str, meaning: str, field: SliderField) -> None:
         self.field = field
         self.lock = _icon_button("unlocked", "Lock this number, so that fitting leaves it alone")
         self.lock.setCheckable(True)
         self.lock.setAccessibleName(f"Lock {meaning}")
-        label = Label(caption, wrap=False)
-        label.setToolTip(plain_tooltip(meaning))
+        self.caption = Label(caption, Role.MUTED)
+        self.caption.setToolTip(plain_tooltip(meaning))
         field.setToolTip(plain_tooltip(meaning))
         field.slider.setAccessibleName(meaning)
         field.field.setAccessibleName(meaning)
         place = grid.rowCount()
-        for column, widget in enumerate((label, field, self.lock)):
-            grid.addWidget(widget, place, column)
+        grid.addWidget(self.caption, place, 0, 1, 2)
+        grid.addWidget(field, place + 1, 0)
+        grid.addWidget(self.lock, place + 1, 1)
 
     def show(self, value: float, locked: bool) -> None:
         self.field.set_value(value)
@@ -77,9 +78,8 @@ class TermCard(QFrame):
         self._unit = "px" if pixel_um is None else unit
         self._grid = QGridLayout(self)
         self._grid.setContentsMargins(8, 6, 6, 6)
-        self._grid.setVerticalSpacing(3)
-        self._grid.setColumnMinimumWidth(0, 56)
-        self._grid.setColumnStretch(1, 1)
+        self._grid.setVerticalSpacing(1)
+        self._grid.setColumnStretch(0, 1)
         self._swatch = QFrame()
         self._swatch.setFixedSize(10, 10)
         self.multiply = QToolButton()
@@ -134,7 +134,7 @@ class TermCard(QFrame):
         if position == 0:
             line.addWidget(self.multiply)
         line.addWidget(remove)
-        self._grid.addLayout(line, self._grid.rowCount(), 0, 1, 3)
+        self._grid.addLayout(line, self._grid.rowCount(), 0, 1, 2)
 
     def _add_weight(self) -> NumberRow:
         meaning = "This term's weight; the unlocked others follow, so that all sum to 1"
@@ -154,7 +154,8 @@ class TermCard(QFrame):
         decimals = 0 if parameter.whole else min(max(digits, 1), 6)
         field = SliderField(low * scale, high * scale, decimals=decimals, logarithmic=power == 1)
         unit = {1: f" ({self._unit})", -1: f" (1/{self._unit})"}.get(power, "")
-        number_row = NumberRow(self._grid, parameter.name + unit, parameter.meaning, field)
+        caption = f"{parameter.meaning}, {parameter.name}{unit}"
+        number_row = NumberRow(self._grid, caption, parameter.meaning, field)
         address = (self._index, position, place)
         edit = partial(self._editor.edit_model, editing.with_value, *address, dragging=True)
         field.edited.connect(lambda value: self._edit(edit, value / scale))

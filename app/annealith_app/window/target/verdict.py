@@ -8,7 +8,7 @@ from annealith.target.realizability import Realizability
 from annealith_app.window.common.theme import theme
 from annealith_app.window.common.widgets import Label, Level, Notice, Role, plain_tooltip
 
-_COLUMNS = 3
+_COLUMNS = 2
 
 
 class VerdictPanel(QFrame):
