@@ -137,19 +137,22 @@ def _directional_error(image: BoolArray, target: Target, grid: Lattice) -> np.nd
 def clusters(data: Path) -> Outcome:
     """One real section of each kind of material that the paper tried."""
     materials = {
-        "Berea sandstone": ("berea_256", "5e-3 (Fontainebleau)"),
-        "battery cathode": ("nmc_cathode_251", "8e-3 (boron carbide/Al)"),
+        "Fontainebleau sandstone": ("materials/fontainebleau", 0, "5e-3"),
+        "battery cathode": ("volumes/nmc_cathode_251", 255, "8e-3 (boron carbide/Al)"),
     }
-    starts = {"random-field start": StartFamily.GAUSSIAN, "default start": StartFamily.AUTOMATIC}
+    runs = {
+        "S2 alone": Settings(seed=SEED, start=StartFamily.GAUSSIAN, patterns=False),
+        "default": Settings(seed=SEED),
+    }
     figure, axes = panels(1, len(materials), width=9, height=3.2)
     rows = []
-    for (material, (file, claim)), plot in zip(materials.items(), axes, strict=True):
-        volume = tifffile.imread(data / "volumes" / f"{file}.tif") > 0
+    for (material, (file, pores, claim)), plot in zip(materials.items(), axes, strict=True):
+        volume = tifffile.imread(data / f"{file}.tif") == pores
         section = Segmentation(volume[len(volume) // 2])
         target = measured_target(measure_s2(section.phase))
         figures = []
-        for name, start in starts.items():
-            result = finish(anneal(target, Settings(seed=SEED, start=start), sections=[section]))
+        for name, settings in runs.items():
+            result = finish(anneal(target, settings, sections=[section]))
             c2 = next(row for row in compare([section], result.volume).rows if row.key == "c2")
             assert c2.curves is not None and c2.discrepancy is not None
             figures.append(f"{short(c2.discrepancy)} ({name})")
@@ -164,26 +167,27 @@ def clusters(data: Path) -> Outcome:
 def speckle(data: Path) -> Outcome:
     pattern = generated_speckle(150, 0.639)
     target = measured_target(measure_s2(pattern), reach=50)
-    result = finish(anneal(target, replace(PAPER_2D, shape=pattern.shape)))
-    figure, (source, copy, s2, path) = panels(1, 4, width=11, height=2.8)
+    runs = {
+        "S2 alone": replace(PAPER_2D, shape=pattern.shape),
+        "with patterns": Settings(shape=pattern.shape, seed=SEED),
+    }
+    figure, (source, *copies, path) = panels(1, 4, width=11, height=2.8)
     show(source, pattern, "Generated speckle pattern")
-    show(copy, result.volume, "Reconstruction")
-    s2.plot(result.r, result.target_s2, "k--", linewidth=1, label="pattern")
-    s2.plot(result.r, result.s2, ".", markersize=4, label="reconstruction")
-    label(s2, "r (pixels)", "S2")
-    paths = [lineal_path(image, reach=50) for image in (pattern, result.volume)]
-    path.plot(paths[0], "k--", linewidth=1, label="pattern")
-    path.plot(paths[1], label="reconstruction")
+    wanted = lineal_path(pattern, reach=50), cluster_function(pattern, reach=50).s2
+    path.plot(wanted[0], "k--", linewidth=1, label="pattern")
+    in_s2, in_others = [], []
+    for (name, settings), copy in zip(runs.items(), copies, strict=True):
+        result = finish(anneal(target, settings, sections=[Segmentation(pattern)]))
+        show(copy, result.volume, f"Reconstruction, {name}")
+        found = lineal_path(result.volume, reach=50), cluster_function(result.volume, reach=50).s2
+        path.plot(found[0], label=name)
+        paths, c2 = (short(abs(a - b).max()) for a, b in zip(found, wanted, strict=True))
+        in_s2.append(f"{short(abs(result.s2 - result.target_s2).max())} ({name})")
+        in_others.append(f"lineal path {paths}, C2 {c2} ({name})")
     label(path, "length (pixels)", "lineal path")
-    c2 = [cluster_function(image, reach=50).s2 for image in (pattern, result.volume)]
     return [
-        Row("Largest S2 discrepancy", "matched", short(abs(result.s2 - result.target_s2).max())),
-        Row(
-            "Largest discrepancy in other descriptors",
-            "the look is lost",
-            f"lineal path {short(abs(paths[0] - paths[1]).max())}, "
-            f"C2 {short(abs(c2[0] - c2[1]).max())}",
-        ),
+        Row("Largest S2 discrepancy", "matched", ", ".join(in_s2)),
+        Row("Largest discrepancy in other descriptors", "the look is lost", "; ".join(in_others)),
     ], figure
 
 
