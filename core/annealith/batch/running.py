@@ -106,6 +106,7 @@ def run_batch(
             tasks[key] = MemberTask(target, settings, sections[key], properties, analysis.fits)
 
     total = len(members) + len(tasks)
+    swept = {key: case.parameters for key, case in zip(keys, cases, strict=False)}
     with closing((executor or LocalExecutor()).run({} if stop.is_set() else tasks)) as events:
         for event in events:
             if isinstance(event, Finished):
@@ -113,7 +114,8 @@ def run_batch(
                 if store is not None:
                     store.save(event.key, event.value)
                 stage = f"{len(members)} of {total} done"
-                yield MemberDone(stage, len(members) / total, member=members[event.key])
+                member = replace(members[event.key], parameters=swept[event.key])
+                yield MemberDone(stage, len(members) / total, member=member)
             else:
                 done = (len(members) + (event.done or 0)) / total
                 stage = f"{len(members)} of {total} done: {event.stage}"

@@ -1,0 +1,147 @@
+"""A sweep of one number of a design: its volume fraction, a weight or a basis parameter."""
+
+import math
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from annealith.batch.members import Member
+from annealith.batch.plans import Case, sweep
+from annealith.batch.running import MemberDone, run_batch
+from annealith.project.analysis import Analysis
+from annealith.project.project import Project, Source
+from annealith.properties.results import PropertyRequest
+from annealith.structure.lattice import Lattice
+from annealith.support.errors import InputError
+from annealith.support.jobs import Job, Progress
+from annealith.target import editing
+from annealith.target.model import Model
+
+_UNITS = {1: "pixels", -1: "1/pixel", 0: ""}
+_FRACTIONS = 0.001, 0.999
+
+
+@dataclass(frozen=True, kw_only=True)
+class DesignVariable:
+    """A number to vary. ``model_at`` gives the model for a value; the fraction has none."""
+
+    name: str
+    unit: str = ""
+    value: float
+    lowest: float
+    highest: float
+    whole: bool = False
+    model_at: Callable[[float], Model] | None = None
+
+    @property
+    def label(self) -> str:
+        """Its name with its unit."""
+        return f"{self.name} ({self.unit})" if self.unit else self.name
+
+    @property
+    def usual_range(self) -> tuple[float, float]:
+        """Half its value either way, as far as is valid."""
+        reach = abs(self.value) / 2 or (self.highest - self.lowest) / 8
+        ends = (float(f"{self.value + sign * reach:.2g}") for sign in (-1, 1))
+        first, last = (min(max(end, self.lowest), self.highest) for end in ends)
+        return (math.floor(first), math.ceil(last)) if self.whole else (first, last)
+
+    def values(self, first: float, last: float, count: int) -> list[float]:
+        """``count`` values at equal steps, or fewer if only whole ones are valid."""
+        for end in (first, last):
+            if not self.lowest <= end <= self.highest:
+                raise InputError(
+                    f"{self.name} must be from {self.lowest:g} to {self.highest:g}, not {end:g}."
+                )
+        spaced = np.linspace(first, last, count)
+        values = sorted({float(round(v) if self.whole else f"{v:.6g}") for v in spaced})
+        if len(values) < 2:
+            raise InputError("A sweep needs at least two different values.")
+        return values
+
+
+def design_variables(analysis: Analysis) -> list[DesignVariable]:
+    """The fraction, and the numbers of the model if that is the target."""
+    target = analysis.required_target()
+    if analysis.set_curves:
+        raise InputError(
+            "A sweep varies the fraction or the model of two phases, and the images are split "
+            "into more: merge phases on the Image page."
+        )
+    lowest, highest = _FRACTIONS
+    fraction = DesignVariable(
+        name="Volume fraction", value=target.volume_fraction, lowest=lowest, highest=highest
+    )
+    model = analysis.project.model
+    is_target = analysis.project.source == Source.MODEL or analysis.correlation is None
+    return [fraction, *(_model_variables(model) if model is not None and is_target else ())]
+
+
+def _model_variables(model: Model) -> Iterator[DesignVariable]:
+    for index, term in enumerate(model.terms):
+        if editing.can_change_weight(model, index):
+            yield DesignVariable(
+                name=f"Weight of term {index + 1}",
+                value=term.weight,
+                lowest=0,
+                highest=editing.free_weight(model, without=index),
+                model_at=partial(editing.with_weight, model, index),
+            )
+        for position, basis in enumerate(term.factors):
+            where = f", term {index + 1}" * (len(model.terms) > 1)
+            where += f", factor {position + 1}" * (len(term.factors) > 1)
+            for place, parameter in enumerate(basis.family.parameters):
+                yield DesignVariable(
+                    name=f"{parameter.meaning} {parameter.name}{where}",
+                    unit=_UNITS[parameter.length_power],
+                    value=basis.values[place],
+                    lowest=parameter.lowest,
+                    highest=parameter.highest,
+                    whole=parameter.whole,
+                    model_at=partial(editing.with_value, model, index, position, place),
+                )
+
+
+def design_cases(
+    project: Project, variable: DesignVariable, values: Sequence[float], *, count: int = 1
+) -> list[Case]:
+    """``count`` seeds for each value. A case's ``parameters`` has it under the variable's label."""
+    if project.settings.lattice != Lattice.SQUARE:
+        raise InputError("Properties need the square lattice; choose it in the expert settings.")
+    if variable.model_at is None:
+        cases = sweep(project, {"volume_fraction": values}, count=count)
+    else:
+        cases = sweep(project, {"model": list(map(variable.model_at, values))}, count=count)
+    return [
+        replace(case, parameters={variable.label: values[index // count]})
+        for index, case in enumerate(cases)
+    ]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class SweepProgress(Progress):
+    """All the ``members`` that are finished, so that a report may be skipped and none is lost."""
+
+    members: tuple[Member, ...]
+
+
+def run_design(
+    cases: Sequence[Case], request: PropertyRequest, analysis: Analysis, stop: threading.Event
+) -> Job[tuple[Member, ...]]:
+    """``run_batch``, with a SweepProgress after each member and without the frames."""
+    members: tuple[Member, ...] = ()
+    with closing(run_batch(cases, properties=request, analysis=analysis, stop=stop)) as batch:
+        while True:
+            try:
+                progress = next(batch)
+            except StopIteration as end:
+                return end.value
+            if isinstance(progress, MemberDone):
+                members += (progress.member,)
+                yield SweepProgress(progress.stage, progress.done, members=members)
+            else:
+                yield Progress(progress.stage, progress.done)
