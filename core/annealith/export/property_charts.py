@@ -76,6 +76,18 @@ def mercury_charts(members: Sequence[Properties], colours: Sequence[str] = ()) -
     return (chart,) if len(chart.x) else ()
 
 
+def critical_throats(members: Sequence[Properties]) -> dict[str, float]:
+    """By the name of each phase that mercury enters, the mean over axes and members.
+
+    It is in the unit of the size charts, and 0 stands in for an axis along which nothing passes.
+    """
+    voxel, found = members[0].pixel_size_um or 1.0, {}
+    for alike in zip(*(_phases(each, ()) for each in members), strict=True):
+        throats = [throat or 0.0 for *_, sizes in alike for throat in sizes.critical_throat]
+        found[alike[0][0]] = float(np.mean(throats)) * voxel
+    return found if members[0].each_phase else dict(list(found.items())[:1])
+
+
 def trend_chart(study: SubvolumeStudy, trend: Trend) -> Chart:
     """One property against the side of the subvolume, between lines at its standard deviation."""
     mean, spread = np.array([(each.mean, each.spread) for each in trend.values], float).T

@@ -142,6 +142,21 @@ def solve_fields(
     return _KINDS[kind].solve(choice, request, axis)
 
 
+def solve_requested_fields(
+    structure: Microstructure, request: PropertyRequest, axis: int
+) -> Job[list[VoxelField]]:
+    """The fields of every property that ``request`` asks for."""
+    kinds = [kind for kind, entry in _KINDS.items() if getattr(request, entry.key)]
+    if not kinds:
+        raise InputError("Choose at least one property whose fields to solve for.")
+    check_fields(structure, kinds, axis)
+    jobs = [solve_fields(structure, kind, request, axis) for kind in kinds]
+    fields = []
+    for index, job in enumerate(jobs):
+        fields += yield from part_of(job, index, len(jobs))
+    return fields
+
+
 def requested_kinds(request: PropertyRequest, structure: Microstructure) -> list[FieldKind]:
     """The fields of the properties that ``request`` asks for, as far as it names their phase."""
     has_phase = bool(request.labels_in(structure))

@@ -11,6 +11,7 @@ from annealith_app.window.common import dialogs
 from annealith_app.window.common.widgets import Notice, button, row
 from annealith_app.window.document import Document
 from annealith_app.window.inspect.compare_tab import CompareTab
+from annealith_app.window.inspect.fields_tab import FieldsTab
 from annealith_app.window.inspect.properties_panel import PropertiesPanel
 from annealith_app.window.inspect.slices_tab import SlicesTab
 from annealith_app.window.inspect.validation_panel import ValidationPanel
@@ -34,13 +35,14 @@ class InspectPage(QWidget):
         self._document = document
         self.volume, self.slices = VolumeTab(document), SlicesTab(document)
         self.validation, self.properties = ValidationPanel(document), PropertiesPanel(document)
-        self.compare = CompareTab(document)
+        self.fields, self.compare = FieldsTab(document), CompareTab(document)
         self.tabs = QTabWidget()
         for tab, title, tooltip in (
             (self.volume, "3D", "Turn the volume and cut it open"),
             (self.slices, "Slices", "Step through the volume beside its source"),
             (self.validation, "Validation", "See what matches the source and what does not"),
             (self.properties, "Properties", "Compute how the volume connects and conducts"),
+            (self.fields, "Fields", "See where the flux runs and where the stress gathers"),
             (self.compare, "Compare", "Set any two volumes side by side"),
         ):
             self.tabs.setTabToolTip(self.tabs.addTab(tab, title), tooltip)

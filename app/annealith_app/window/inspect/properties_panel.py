@@ -26,6 +26,7 @@ from annealith_app.window.common.widgets import (
 )
 from annealith_app.window.common.worker import LatestWorker, Worker
 from annealith_app.window.document import Document
+from annealith_app.window.inspect.property_views import PropertyViews
 from annealith_app.window.inspect.request_form import RequestForm
 from annealith_app.window.specimens.averaging import AveragingBox
 from annealith_app.window.specimens.voxel_size import LABEL, TOOLTIP, VoxelSizeField
@@ -60,8 +61,11 @@ class PropertiesPanel(Page):
         self.column.add_footer(self.problem, self.progress, row(self.compute, self.cancel))
         self._results = row(self.caption, self.copy)
         self._results.layout().setStretch(0, 1)  # type: ignore[union-attr]
-        for widget in (self.warning, self.notice, self.empty, self.table, self._results):
-            self.views.addWidget(widget, int(widget in (self.empty, self.table)))
+        self.displays = PropertyViews(document, self.form.request)
+        for widget in (self.notice, self.empty, self.table, self._results):
+            self.displays.table_layout.addWidget(widget, int(widget in (self.empty, self.table)))
+        self.views.addWidget(self.warning)
+        self.views.addWidget(self.displays, 1)
 
         self._worker = Worker(self)
         self._worker.progressed.connect(self._show_progress)

@@ -128,7 +128,7 @@ class RequestForm(Section):
             return None
         count = len(entry.parameters)
         fields = self.numbers[entry.key][: count * len(self._names or _SIDES)]
-        values = tuple(map(_number, fields))
+        values = tuple(map(typed_number, fields))
         return (
             values
             if count == 1
@@ -136,7 +136,8 @@ class RequestForm(Section):
         )
 
 
-def _number(field: QLineEdit) -> float:
+def typed_number(field: QLineEdit) -> float:
+    """What a field holds. A refusal calls it by its accessible name."""
     try:
         return float(field.text().replace(",", "."))
     except ValueError:

@@ -11,10 +11,7 @@ from annealith_app.window.common.widgets import Label, Role
 from annealith_app.window.document import Document
 from annealith_app.window.views.appearance import slice_styles
 from annealith_app.window.views.legend import PhaseLegend
-from annealith_app.window.views.slice_card import SliceCard
-
-# The plane and the axis across it, for each array axis.
-_CUTS = (("xy", "z"), ("xz", "y"), ("yz", "x"))
+from annealith_app.window.views.slice_card import CUTS, SliceCard
 
 
 class SlicesTab(QWidget):
@@ -25,7 +22,7 @@ class SlicesTab(QWidget):
         self._document = document
         self._sections: list[tuple[Microstructure, int | None]] = []
         self.source = SliceCard("Source", "Which of the source's sections to show")
-        self.cuts = [SliceCard(plane, f"The slice's place along {axis}") for plane, axis in _CUTS]
+        self.cuts = [SliceCard(plane, f"The slice's place along {axis}") for plane, axis in CUTS]
         self.legend, self.hint = PhaseLegend(), Label(role=Role.MUTED)
         cards = QHBoxLayout()
         cards.setSpacing(8)
@@ -66,7 +63,7 @@ class SlicesTab(QWidget):
         for axis, card in enumerate(self.cuts):
             card.setVisible(axis == 0 or volume.ndim == 3)
             card.set_count(volume.shape[axis] if volume.ndim == 3 else 1)
-            card.title.setText(f"{kind}, {_CUTS[axis][0]} slice" if volume.ndim == 3 else flat)
+            card.title.setText(f"{kind}, {CUTS[axis][0]} slice" if volume.ndim == 3 else flat)
         same_scale = "All are shown at one scale. " if self._sections else ""
         self.hint.setText(f"{same_scale}Scroll to zoom, drag to move, double click to fit.")
         self._show_slices()
@@ -85,7 +82,7 @@ class SlicesTab(QWidget):
             span = (max(volume.shape[:2]), max(volume.shape[1:]))
             for axis, card in enumerate(self.cuts):
                 card.view.show_slice(structure, (*[slice(None)] * axis, card.index))
-                card.caption.setText(f"{_CUTS[axis][1]} = {length_text(card.index, size)}")
+                card.caption.setText(f"{CUTS[axis][1]} = {length_text(card.index, size)}")
         for card in self.cuts:
             card.view.set_span(span)
         if self._sections:

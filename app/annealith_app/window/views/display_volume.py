@@ -20,6 +20,17 @@ _HAZE_SIDE = 48
 _PREPARING = "Preparing the 3D view"
 
 
+@dataclass(frozen=True, eq=False)
+class Tint:
+    """A colour for each voxel: row ``levels[voxel]`` of the RGB bytes in ``palette``.
+
+    Level 0 stands for no value.
+    """
+
+    levels: Array
+    palette: Array
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class DisplayVolume:
     """Byte textures that each fill the box of ``shape``, whatever their own sizes.
@@ -28,7 +39,8 @@ class DisplayVolume:
     the largest share. What the channels leave of 1 is a share too: that of the fifth label if
     five are shown, and otherwise of empty space. A texel is up to ``reduction`` voxels wide.
     ``haze`` is the same much blurred, for soft shadows. ``clusters`` numbers the colours: 1 for
-    the largest cluster of a label, and 0 everywhere if clusters were not asked for.
+    the largest cluster of a label, and 0 everywhere if clusters were not asked for. ``tint``
+    holds RGBA bytes that take the place of all those colours.
     """
 
     shape: Shape
@@ -39,10 +51,16 @@ class DisplayVolume:
     clusters: Array
     volume_fraction: float
     cluster_count: int | None
+    tint: Array | None = None
 
 
 def prepare(
-    volume: Array, *, visible: tuple[int, ...], clusters: bool, mask: BoolArray | None = None
+    volume: Array,
+    *,
+    visible: tuple[int, ...],
+    clusters: bool,
+    mask: BoolArray | None = None,
+    tint: Tint | None = None,
 ) -> Job[DisplayVolume]:
     """Reduce and smooth the visible labels of a bool or uint8 volume, and find their clusters."""
     yield Progress(_PREPARING)
@@ -56,7 +74,7 @@ def prepare(
     labels = tuple(label for label in visible if label <= highest)
     reduction = math.ceil(max((volume.size / MOST_VOXELS) ** (1 / 3), 1))
     reduction = max(reduction, math.ceil(max(volume.shape) / LONGEST_SIDE))
-    texel_bytes = 20 + 8 * len(labels)
+    texel_bytes = 20 + 8 * len(labels) + 8 * (tint is not None)
     require_memory(
         texel_bytes * min(volume.size, MOST_VOXELS)
         + (7 * clusters + (mask is not None)) * volume.size,
@@ -95,7 +113,19 @@ def prepare(
         clusters=colours,
         volume_fraction=fraction,
         cluster_count=count if clusters else None,
+        tint=None if tint is None else _tint_texture(tint, volume, reduction),
     )
+
+
+def _tint_texture(tint: Tint, shown: Array, reduction: int) -> Array:
+    from scipy import ndimage
+
+    levels = tint.levels * (shown > 0)
+    for axis, side in enumerate(levels.shape if reduction > 1 else ()):
+        levels = np.maximum.reduceat(levels, _block_starts(side, reduction), axis=axis)
+    # The surface runs between voxels, so colours are spread one voxel outwards.
+    levels = np.where(levels > 0, levels, ndimage.maximum_filter(levels, 3))
+    return np.insert(tint.palette, 3, 255, axis=1)[levels]
 
 
 def _largest_share(shares: list[Array]) -> Array:

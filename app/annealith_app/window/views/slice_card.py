@@ -6,6 +6,9 @@ from annealith_app.window.common.slider import SliderField
 from annealith_app.window.common.widgets import Label, Role
 from annealith_app.window.views.slice_view import SliceView
 
+# The plane and the axis across it, for each array axis.
+CUTS = (("xy", "z"), ("xz", "y"), ("yz", "x"))
+
 
 class SliceCard(QFrame):
     """Every card keeps the same room for its view, so that equal spans give equal scales."""

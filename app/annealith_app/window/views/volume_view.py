@@ -29,7 +29,7 @@ from annealith_app.window.common.widgets import plain_tooltip
 from annealith_app.window.common.worker import LatestWorker
 from annealith_app.window.views.appearance import Appearance, volume_styles
 from annealith_app.window.views.camera import Camera
-from annealith_app.window.views.display_volume import DisplayVolume, prepare
+from annealith_app.window.views.display_volume import DisplayVolume, Tint, prepare
 from annealith_app.window.views.frames import FrameMaker, Scene
 from annealith_app.window.views.gl.context import NoOpenGL
 from annealith_app.window.views.gl.probe import require_opengl
@@ -85,6 +85,7 @@ class VolumeView(QWidget):
         self._first_styles = self.appearance.styles
         self._volume: Array | None = None
         self._mask: BoolArray | None = None
+        self._tint: Tint | None = None
         self._pixel_size_um: float | None = None
         self._unprepared = self._stale = self._turning = self._wants_screenshot = False
         self.frame_maker: FrameMaker | None = None
@@ -148,11 +149,12 @@ class VolumeView(QWidget):
         *,
         pixel_size_um: float | None = None,
         mask: BoolArray | None = None,
+        tint: Tint | None = None,
     ) -> None:
         """Show a 3D array of bool, or of uint8 labels, which must not change afterwards."""
         self._pixel_size_um = pixel_size_um
         if volume is not self._volume:
-            self._volume, self._mask = volume, mask
+            self._volume, self._mask, self._tint = volume, mask, tint
             self._forget("")
             self._prepare()
         self.update()
@@ -274,9 +276,8 @@ class VolumeView(QWidget):
         self._unprepared = self._volume is not None and not self.isVisible()
         if self._volume is not None and self.isVisible():
             platform = QGuiApplication.platformName()
-            self._worker.request(
-                partial(_probe_and_prepare, self._volume, self._mask, self.appearance, platform)
-            )
+            shown = self._volume, self._mask, self._tint
+            self._worker.request(partial(_probe_and_prepare, *shown, self.appearance, platform))
 
     def _prepared(self, outcome: DisplayVolume | NoOpenGL) -> None:
         if isinstance(outcome, NoOpenGL):
@@ -370,7 +371,7 @@ def _shift_held(event: QKeyEvent | QMouseEvent) -> bool:
 
 
 def _probe_and_prepare(
-    volume: Array, mask: BoolArray | None, appearance: Appearance, platform: str
+    volume: Array, mask: BoolArray | None, tint: Tint | None, appearance: Appearance, platform: str
 ) -> Job[DisplayVolume | NoOpenGL]:
     try:
         require_opengl(platform)
@@ -380,4 +381,4 @@ def _probe_and_prepare(
     except (ImportError, OSError, RuntimeError, AttributeError) as error:
         return NoOpenGL(f"Its library could not be loaded ({error}).")
     visible, clusters = appearance.visible_labels, appearance.clusters
-    return (yield from prepare(volume, visible=visible, clusters=clusters, mask=mask))
+    return (yield from prepare(volume, visible=visible, clusters=clusters, mask=mask, tint=tint))

@@ -63,6 +63,7 @@ class Renderer:
             "u_styles": styles[:CHANNELS],
             "u_opacities": styles[:CHANNELS, 3],
             "u_rest": styles[CHANNELS],
+            "u_tinted": float(volume.tint is not None),
             "u_texel": volume.reduction,
             "u_step": volume.reduction * (_ROUGH_STEP if rough else _FINE_STEP),
             "u_absorption": absorption if appearance.rendering == Rendering.VOLUME else 0,
@@ -90,7 +91,9 @@ class Renderer:
         for name, texels, interpolation in (
             ("u_field", volume.field, "linear"),
             ("u_haze", volume.haze, "linear"),
-            ("u_clusters", volume.clusters[..., None], "nearest"),
+            ("u_colours", volume.clusters[..., None], "nearest")
+            if volume.tint is None
+            else ("u_colours", volume.tint, "linear"),
         ):
             if name in self._textures:
                 self._textures[name].delete()

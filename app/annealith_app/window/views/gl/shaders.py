@@ -24,7 +24,8 @@ def fragment(*, one_label: bool) -> str:
 _FRAGMENT = """
 uniform sampler3D u_field;
 uniform sampler3D u_haze;
-uniform sampler3D u_clusters;
+uniform sampler3D u_colours;  // the numbers of clusters, or if tinted the colours themselves
+uniform float u_tinted;
 uniform vec3 u_size;
 uniform vec3 u_kept;
 uniform vec3 u_eye;
@@ -70,7 +71,9 @@ float haze(vec3 p, float blur) {
 }
 
 vec3 albedo(vec3 p, vec3 own) {
-    float number = floor(texture3D(u_clusters, p / u_size).r * 255.0 + 0.5);
+    vec3 texel = texture3D(u_colours, p / u_size).rgb;
+    if (u_tinted > 0.5) return texel * texel;
+    float number = floor(texel.r * 255.0 + 0.5);
     // Golden-ratio steps keep hues apart; they skip the hue of the largest cluster.
     float hue = 0.22 + 0.80 * fract(number * 0.618034 + 0.2);
     vec3 pure = clamp(abs(fract(hue + vec3(0.0, 2.0, 1.0) / 3.0) * 6.0 - 3.0) - 1.0, 0.0, 1.0);
@@ -81,7 +84,9 @@ vec3 albedo(vec3 p, vec3 own) {
 float longest_side() { return max(u_size.x, max(u_size.y, u_size.z)); }
 
 // Light fades and cools on its way out of the box, which is what shows depth in a tangle.
+// A tint is read against a colour bar, so it keeps its hue and most of its light.
 vec3 dimming(float depth) {
+    if (u_tinted > 0.5) return vec3(mix(0.65, 1.0, exp(-3.6 * depth / longest_side())));
     return mix(vec3(0.07, 0.08, 0.20), vec3(1.0), exp(-3.6 * depth / longest_side()));
 }
 
@@ -112,6 +117,7 @@ vec3 shade(vec3 p, vec3 colour, vec3 normal, vec3 ray, float gloss, float depth)
     vec3 sky = mix(vec3(0.17, 0.15, 0.15), vec3(0.36, 0.40, 0.50), 0.5 + 0.5 * dot(normal, u_up));
     vec3 light = (sky + 0.20 * max(dot(normal, -ray), 0.0)) * open
         + vec3(0.95, 0.90, 0.82) * max(dot(normal, key), 0.0) * sun;
+    light = mix(light, vec3(0.42 + 0.65 * light.g), u_tinted);
     float glint = pow(max(dot(normal, normalize(key - ray)), 0.0), 36.0) * sun;
     float rim = pow(1.0 - abs(dot(normal, ray)), 3.0) * open;
     vec3 sheen = 0.32 * glint + vec3(0.06, 0.09, 0.15) * rim;

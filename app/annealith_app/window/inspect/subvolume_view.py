@@ -1,0 +1,140 @@
+"""A property against the size of the subvolume, which shows whether the box is representative."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QSignalBlocker
+from PySide6.QtWidgets import QComboBox, QVBoxLayout, QWidget
+
+from annealith.export.property_charts import trend_chart
+from annealith.project.specimen import Specimen
+from annealith.properties.results import PropertyRequest
+from annealith.properties.table import Estimate
+from annealith.support.errors import InputError
+from annealith.support.jobs import Job, Progress
+from annealith_app.window.common.job_controls import JobControls
+from annealith_app.window.common.widgets import EmptyState, Label, Level, Notice, Role
+from annealith_app.window.document import Document
+from annealith_app.window.views.chart_plot import ChartPlot
+
+if TYPE_CHECKING:
+    from annealith.properties.subvolumes import SubvolumeStudy, Trend
+
+_HOW_TO = (
+    "Compute what is ticked on the left on ever larger parts of this volume. "
+    "Where the curve has settled and the spread is small, the box is large enough."
+)
+
+
+class SubvolumeView(QWidget):
+    """``request`` says what to compute. The last study is kept, and shown with its specimen."""
+
+    def __init__(self, document: Document, request: Callable[[], PropertyRequest]) -> None:
+        super().__init__()
+        self._document, self._request = document, request
+        self._specimen: Specimen | None = None
+        self._study: SubvolumeStudy | None = None
+        self._trends: list[Trend] = []
+        self.empty = EmptyState("Is the box representative?", _HOW_TO)
+        self.choice, self.plot = QComboBox(), ChartPlot(points=True)
+        self.choice.setAccessibleName("The property to plot")
+        self.choice.setSizeAdjustPolicy(
+            QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
+        )
+        self.caption, self.notice = Label(role=Role.MUTED), Notice()
+        self.job = JobControls(
+            "Compute on subvolumes",
+            "It takes up to three times as long as the whole box alone",
+            "Stop, and keep the sizes that are finished",
+        )
+        self.job.buttons.layout().addWidget(self.choice)  # type: ignore[union-attr]
+        self.job.buttons.layout().setStretch(2, 1)  # type: ignore[union-attr]
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 8, 0, 0)
+        for widget in (self.notice, self.empty, self.plot, self.caption, self.job):
+            layout.addWidget(widget, int(widget in (self.empty, self.plot)))
+        self.job.start.clicked.connect(self._begin)
+        self.job.stop.clicked.connect(self.job.worker.cancel)
+        self.job.worker.progressed.connect(self._follow)
+        self.job.worker.succeeded.connect(self._finish)
+        self.choice.currentIndexChanged.connect(self._show_trend)
+        document.specimen_changed.connect(self._refresh)
+        document.replaced.connect(self._forget)
+        self._refresh()
+
+    def _begin(self) -> None:
+        if (specimen := self._document.specimen) is None:
+            return
+        try:
+            request = self._request()
+        except InputError as error:
+            self.job.refuse(str(error))
+            return
+        self._specimen, self._study = specimen, None
+        self._refresh()
+        self.job.run(partial(_study, specimen, request))
+
+    def _follow(self, progress: Progress) -> None:
+        if (study := getattr(progress, "study", None)) is not None:
+            self._study = study
+            self._refresh()
+
+    def _finish(self, study: SubvolumeStudy) -> None:
+        self._study = study
+        if self._specimen is not None:
+            self._document.keep_properties(self._specimen, study.parts[-1][0])
+        self._refresh()
+
+    def _forget(self) -> None:
+        self.job.worker.cancel()
+        self.job.problem.clear()
+        self._specimen = self._study = None
+        self._refresh()
+
+    def _refresh(self) -> None:
+        specimen, study, chosen = self._document.specimen, self._study, self.choice.currentText()
+        self._trends, leading, unsettled = [], 0, 0
+        if study and specimen and self._specimen and specimen.sites is self._specimen.sites:
+            from annealith.properties.subvolumes import trends
+
+            size = specimen.structure.pixel_size_um
+            parts = (tuple(replace(p, pixel_size_um=size) for p in each) for each in study.parts)
+            study = self._study = replace(study, parts=tuple(parts))
+            self._trends = trends(study, every_row=True)
+            leading = [each.name for each in self._trends].index(trends(study)[-1].name)
+            unsettled = sum(p.stiffness_converged is False for each in study.parts for p in each)
+        names = [f"{each.name} ({each.unit})" if each.unit else each.name for each in self._trends]
+        with QSignalBlocker(self.choice):
+            self.choice.clear()
+            self.choice.addItems(names)
+            self.choice.setCurrentIndex(names.index(chosen) if chosen in names else leading)
+        for widget in (self.choice, self.plot, self.caption):
+            widget.setVisible(bool(names))
+        self.empty.setVisible(not names)
+        warning = f"The elastic solver did not converge on {unsettled} of the parts."
+        self.notice.show_text(warning if unsettled else "", Level.WARNING)
+        self._show_trend()
+
+    def _show_trend(self) -> None:
+        if self._study is None or not self._trends:
+            self.plot.show_chart(None)
+            return
+        study, trend = self._study, self._trends[self.choice.currentIndex()]
+        self.plot.show_chart(trend_chart(study, trend))
+        text = "Each point is the mean over the axes, and over the parts of that size."
+        if study.parts[-1][0].shape == study.shape:
+            text += f" The whole box gives {Estimate(trend.values[-1].mean, trend.uncertainty)}"
+            text += (
+                ", with the standard error that its parts suggest." if trend.uncertainty else "."
+            )
+        self.caption.setText(text)
+
+
+def _study(specimen: Specimen, request: PropertyRequest) -> Job[SubvolumeStudy]:
+    from annealith.properties.subvolumes import study_subvolumes
+
+    return study_subvolumes(specimen, request, known=specimen.properties_for(request))
