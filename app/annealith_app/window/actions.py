@@ -30,6 +30,7 @@ class Actions:
         self.demonstrate = add(
             "&Demonstration", "F11", "Fill the screen with a slowed run, for an audience"
         )
+        self.sweep = add("S&weep…", "", "Vary the design, and plot a property against it")
         self.back = add("&Back", "Alt+Left", "Go to the step before")
         self.next = add("&Next", "Alt+Right", "Go to the next step")
         self.steps = {
@@ -50,7 +51,7 @@ class Actions:
                 [self.save, self.save_as, self.save_volume],
                 [self.quit],
             ],
-            "&Run": [run, [self.predict], [self.demonstrate]],
+            "&Run": [run, [self.predict, self.sweep], [self.demonstrate]],
             "&View": [list(self.steps.values()), [self.back, self.next], [self.dark]],
             "&Help": [[self.help, self.about]],
         }

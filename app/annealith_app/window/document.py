@@ -51,6 +51,7 @@ class Document(ProjectState):
     step_requested = Signal(object)
     open_requested = Signal()
     volume_requested = Signal()
+    sweep_requested = Signal()
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)

@@ -49,6 +49,7 @@ class MainWindow(QMainWindow):
         )
         self.outdated = OutdatedNotice(document)
         self.demonstration: QWidget | None = None
+        self.sweep: QWidget | None = None
         self._may_close = False
 
         centre = QWidget()
@@ -129,6 +130,7 @@ class MainWindow(QMainWindow):
             (commands.save_volume, self._save_volume),
             (commands.quit, self.close),
             (commands.predict, self._predict),
+            (commands.sweep, self._show_sweep),
             (commands.demonstrate, self._demonstrate),
             (commands.back, self._go_back),
             (commands.next, self._go_on),
@@ -149,6 +151,7 @@ class MainWindow(QMainWindow):
         document.phase_needed.connect(self._ask_for_phase)
         document.open_requested.connect(self.opener.choose_files)
         document.volume_requested.connect(self.adder.choose_file)
+        document.sweep_requested.connect(self.commands.sweep.trigger)
         document.runner.started.connect(self._show_run)
         self.opener.files_opened.connect(self.recent.add)
         self.recent.chosen.connect(self.opener.open)
@@ -170,6 +173,7 @@ class MainWindow(QMainWindow):
         self.setWindowModified(document.modified)
         commands.save.setEnabled(has_work)
         commands.save_as.setEnabled(has_work)
+        commands.sweep.setEnabled(not document.project.is_empty)
         commands.save_volume.setEnabled(has_volume)
         commands.predict.setEnabled(not document.project.is_empty)
         commands.back.setEnabled(step != Step.START)
@@ -241,6 +245,17 @@ class MainWindow(QMainWindow):
         self.demonstration.setGeometry(self.screen().geometry())
         self.demonstration.showFullScreen()
         self.demonstration.activateWindow()
+
+    def _show_sweep(self) -> None:
+        from annealith_app.window.sweep.dialog import SweepDialog
+
+        if not self.document.require_phase():
+            return
+        # As a child of the pages, its work is asked about before the window closes.
+        self.sweep = self.sweep or SweepDialog(self.pages, self.document)
+        self.sweep.show()
+        self.sweep.raise_()
+        self.sweep.activateWindow()
 
     def _show_help(self) -> None:
         HelpDialog(self, self.actions()).show()

@@ -101,7 +101,9 @@ class TargetPage(Page):
         self.solver = Solver(self.editor)
         self.data = DataSection(self._document)
         self.two_phases_only = Notice()
-        self.column.add(self.source, self.two_phases_only, self.data, self.terms)
+        self.sweep = button("Sweep…", "Vary one of these numbers, and plot a property against it")
+        self.sweep.clicked.connect(self._document.sweep_requested)
+        self.column.add(self.source, self.two_phases_only, self.data, self.terms, self.sweep)
         self.column.add_footer(self.solver)
 
     def _build_views(self) -> None:
@@ -205,6 +207,7 @@ class TargetPage(Page):
     def _take_summary(self, found: TargetSummary | PairSummary | None) -> None:
         has_pairs = isinstance(found, PairSummary)
         self.terms.setVisible(not has_pairs)
+        self.sweep.setVisible(not (has_pairs or self._document.project.is_empty))
         self.two_phases_only.clear()
         if not isinstance(found, PairSummary):
             self._show_summary(found)

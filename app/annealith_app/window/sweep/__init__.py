@@ -1,0 +1,1 @@
+"""Varying one number of the design, and plotting a property against it."""
