@@ -122,26 +122,16 @@ def design_cases(
     ]
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class SweepProgress(Progress):
-    """All the ``members`` that are finished, so that a report may be skipped and none is lost."""
-
-    members: tuple[Member, ...]
-
-
 def run_design(
-    cases: Sequence[Case], request: PropertyRequest, analysis: Analysis, stop: threading.Event
-) -> Job[tuple[Member, ...]]:
-    """``run_batch``, with a SweepProgress after each member and without the frames."""
-    members: tuple[Member, ...] = ()
+    cases: Sequence[Case],
+    request: PropertyRequest,
+    analysis: Analysis,
+    stop: threading.Event,
+    on_member: Callable[[Member], None],
+) -> Job[None]:
+    """``run_batch``, handing over each member at once, so that a later failure loses none."""
     with closing(run_batch(cases, properties=request, analysis=analysis, stop=stop)) as batch:
-        while True:
-            try:
-                progress = next(batch)
-            except StopIteration as end:
-                return end.value
+        for progress in batch:
             if isinstance(progress, MemberDone):
-                members += (progress.member,)
-                yield SweepProgress(progress.stage, progress.done, members=members)
-            else:
-                yield Progress(progress.stage, progress.done)
+                on_member(progress.member)
+            yield Progress(progress.stage, progress.done)

@@ -41,7 +41,7 @@ def test_a_sweep_of_the_fraction_fills_in_and_is_saved_and_kept(
     sweep.job.worker.progressed.connect(lambda _: rows.add(sweep.table.rowCount()))
     click(sweep.job.start)
     settle()
-    assert 1 in rows and sweep.table.rowCount() == 6
+    assert rows & {1, 2, 3, 4, 5} and sweep.table.rowCount() == 6
     chart = sweep.plot.chart
     mean = chart.series[0].values
     assert chart.y_label.startswith("Diffusivity") and chart.x.tolist() == [0.7, 0.8, 0.9]

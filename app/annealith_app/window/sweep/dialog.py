@@ -8,13 +8,12 @@ from PySide6.QtCore import QSignalBlocker, QSize
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QComboBox, QDialog, QVBoxLayout, QWidget
 
-from annealith.batch.design import SweepProgress, design_variables, run_design
+from annealith.batch.design import design_variables, run_design
 from annealith.batch.design_results import Cell, DesignResults
 from annealith.batch.members import Member
 from annealith.export.tables import save_table
 from annealith.properties.table import Estimate
 from annealith.support.errors import InputError
-from annealith.support.jobs import Progress
 from annealith_app.window.common import dialogs
 from annealith_app.window.common.job_controls import JobControls
 from annealith_app.window.common.page import Page
@@ -42,6 +41,8 @@ class SweepDialog(QDialog):
         self._document = document
         self._stop = threading.Event()
         self.results = self._coming = DesignResults()
+        # The worker's thread appends to it, since its reports of progress may be skipped.
+        self._finished: list[Member] = []
         self.setWindowTitle("Sweep")
         self.form, self.request = SweepForm(), RequestForm()
         self.job = JobControls(
@@ -81,8 +82,8 @@ class SweepDialog(QDialog):
         self._writer.failed.connect(self.job.refuse)
         self.job.start.clicked.connect(self._begin)
         self.job.stop.clicked.connect(self._end_early)
-        self.job.worker.progressed.connect(self._follow)
-        self.job.worker.succeeded.connect(self._take)
+        self.job.worker.progressed.connect(self._take)
+        self.job.worker.finished.connect(self._take)
         self.job.worker.busy_changed.connect(page.column.body.setDisabled)
         self.choice.currentIndexChanged.connect(self._show_results)
         self.table.itemSelectionChanged.connect(self._offer_keeping)
@@ -122,18 +123,17 @@ class SweepDialog(QDialog):
         except InputError as error:
             self.job.refuse(str(error))
             return
-        self._stop, self._coming = threading.Event(), DesignResults()
-        self.job.run(partial(run_design, cases, request, analysis, self._stop))
+        self._stop, self._coming, self._finished = threading.Event(), DesignResults(), []
+        self.job.run(
+            partial(run_design, cases, request, analysis, self._stop, self._finished.append)
+        )
 
     def _end_early(self) -> None:
         self._stop.set()
 
-    def _follow(self, progress: Progress) -> None:
-        if isinstance(progress, SweepProgress):
-            self._take(progress.members)
-
-    def _take(self, members: tuple[Member, ...]) -> None:
-        if not members:
+    def _take(self) -> None:
+        members = tuple(self._finished)
+        if len(members) == len(self._coming.members):
             return
         if self.results is not self._coming:
             self.results = self._coming
@@ -149,6 +149,7 @@ class SweepDialog(QDialog):
 
     def _forget(self) -> None:
         self.job.worker.cancel()
+        self._finished = []
         self.results = self._coming = DesignResults()
         self.form.offer([], self._document.project.settings.shape)
         self._offer_variables()
