@@ -16,6 +16,7 @@ from annealith.image.micrograph import Micrograph
 from annealith.project.analysis import analyse
 from annealith.properties.diffusion import diffusivity
 from annealith.structure.microstructure import Microstructure
+from annealith_app.cli.main import main
 from annealith_resources import kind_picture
 from generators import media
 
@@ -154,3 +155,9 @@ def test_each_kind_has_a_picture_that_says_it_is_generated(kind):
     with Image.open(kind_picture(kind)) as picture:
         assert picture.size == (192, 192)
         assert "Generated" in picture.info["Description"]
+
+
+def test_the_command_line_takes_a_kind(tmp_path, capsys):
+    words = ["reconstruct", "--preset", "sandstone", "--size", "32x32", "-o", tmp_path / "a.tif"]
+    assert main([*map(str, words), "--kind", "network"]) == 0
+    assert "for the kind of material that you gave" in capsys.readouterr().err

@@ -3,8 +3,7 @@
 from annealith.generators.evidence.evidence import Evidence
 from annealith.generators.families import StartFamily
 from annealith.generators.interface import Medium, Proposal
-
-_POOR_MISFIT = 3.5  # for each value compared
+from annealith.generators.tournament import POOR_MISFIT
 
 
 def forced(family: StartFamily, medium: Medium, evidence: Evidence) -> str:
@@ -29,7 +28,7 @@ def chosen(medium: Medium, best: Proposal, plain: Proposal, evidence: Evidence) 
 
 def fits_poorly(best: Proposal, evidence: Evidence) -> bool:
     """Whether even the winner's slices are far from the images."""
-    return bool(best.misfit > _POOR_MISFIT * evidence.size)
+    return bool(best.misfit > POOR_MISFIT * evidence.size)
 
 
 def unlike_any(medium: Medium) -> str:

@@ -11,6 +11,8 @@ from annealith.support.jobs import Job
 
 T = TypeVar("T")
 
+POOR_MISFIT = 3.5  # for each value compared
+
 
 class Standing(NamedTuple):
     """Where a contender stood after a round."""
@@ -47,8 +49,10 @@ class Heat:
         self._contenders = _survivors(scores, plan[index].fits)
 
     def winner(self) -> Job[Contender]:
-        """Run the rounds that are left."""
-        while len(self.rounds) < len(self._effort.rounds):
+        """Run the rounds that are left, but not the damped ones that would polish a poor fit."""
+        for rules in self._effort.rounds[len(self.rounds) :]:
+            if rules.gain < 1 and self.score > POOR_MISFIT * self._judge.evidence.size:
+                break
             yield from self.advance()
         return self._contenders[0]
 
