@@ -39,7 +39,7 @@ def main() -> None:
     parser.add_argument("--start", type=StartFamily, default=StartFamily.GAUSSIAN)
     parser.add_argument("--data", type=Path, default=Path(__file__).parents[2] / "shared" / "data")
     arguments = parser.parse_args()
-    plain = Settings(shape=(arguments.size,) * 3, seed=1, start=arguments.start)
+    plain = Settings(shape=(arguments.size,) * 3, seed=1, start=arguments.start, patterns=False)
 
     print("| Volume | Terms | E | Lineal path | Other phase's | C2 | D_eff/D0 | CPU seconds |")
     print("|---|---|---|---|---|---|---|---|")

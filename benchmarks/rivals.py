@@ -60,7 +60,7 @@ def our_errors(path: Path, section: np.ndarray, start: annealith.StartFamily) ->
             rows.append((now - began - scoring, s2_error(progress.volume, section)))
             scoring += time.perf_counter() - now
 
-    settings = annealith.Settings(shape=(SIDE,) * 3, seed=1, start=start)
+    settings = annealith.Settings(shape=(SIDE,) * 3, seed=1, start=start, patterns=False)
     project = replace(annealith.open_files(path), reach=REACH, settings=settings)
     annealith.finish(annealith.run_project(project), score)
     return np.array(rows)

@@ -139,6 +139,24 @@ def commands(_: argparse.Namespace) -> None:
         print_table("Commands, with a warm cache", ["What", "Time"], rows(Path(folder)))
 
 
+def micrographs(arguments: argparse.Namespace) -> None:
+    cases = (
+        ("sandstone_grey.jpg", ""),
+        ("zeiss_lamellar_alloy_infobar.tif", "--downsample 4 --symmetry horizontal-axis"),
+        ("sofc_three_phase.png", ""),
+        ("sofc_three_phase.png", "--phases all"),
+    )
+
+    def row(name: str, options: str, folder: Path) -> list[str]:
+        words = arguments.data / "micrographs" / name, *options.split(), "--seed", 1
+        whole = command_seconds("reconstruct", *words, "-o", folder / "out.tif", repeats=2)
+        return [f"`{name} {options}`".replace(" `", "`"), timed(whole, (160,) * 3)]
+
+    with tempfile.TemporaryDirectory() as folder:
+        rows = (row(*case, Path(folder)) for case in cases)
+        print_table("From a micrograph to 160³, whole process", ["Input", "Time"], rows)
+
+
 def window(_: argparse.Namespace) -> None:
     def rows(home: Path) -> Iterator[list[str]]:
         def private(name: str) -> dict[str, str]:
@@ -175,6 +193,7 @@ PARTS = {
     "presets": presets,
     "awkward": awkward,
     "commands": commands,
+    "micrographs": micrographs,
     "window": window,
     "simd": simd,
     "measuring": compare_measuring,
