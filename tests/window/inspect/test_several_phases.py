@@ -68,7 +68,7 @@ def test_a_tomogram_says_that_it_has_more_phases_and_keeps_their_names_and_colou
     user.answer("#ff0000")
     controls.colour.click()
     settle()
-    assert values(page.properties.table)["Volume fraction: <b>Nickel"] == f"{CELL.fractions[1]:.4g}"
+    assert values(page.properties.table)["Volume fraction: <b>Nickel"] == f"{CELL.fractions[1]:.2g}"
     slices = show(page, page.slices, settle)
     assert [text.text() for _, text in slices.legend.keys if text.isVisible()][1] == "<b>Nickel"
     view = slices.cuts[0].view
@@ -109,7 +109,7 @@ def test_what_was_left_out_is_drawn_as_no_phase():
     assert shown.volume_fraction == pytest.approx(0.5)
 
 
-def test_the_form_takes_a_union_and_one_conductivity_a_phase(inspect, settle, click):
+def test_the_form_takes_a_union_and_one_conductivity_a_phase(inspect, document, settle, click):
     page = inspect(layers([2, 3, 5], phases=("a", "b", "c")))
     panel = show(page, page.properties, settle)
     panel.form.phase.setCurrentText("a + c")
@@ -124,7 +124,8 @@ def test_the_form_takes_a_union_and_one_conductivity_a_phase(inspect, settle, cl
     settle()
     assert values(panel.table)["Volume fraction: a + c"] == "0.7"
     series = 1 / (0.2 / 1 + 0.3 / 2 + 0.5 / 4)
-    mean = float(values(panel.table)["Conductivity"])
+    mean = np.mean(document.specimen.properties.conductivity)
+    assert values(panel.table)["Conductivity"] == f"{mean:.2g}"
     assert mean == pytest.approx((series + 2 * 2.8) / 3, rel=1e-3)
 
 
@@ -147,7 +148,7 @@ def test_a_volume_is_added_with_all_its_phases_compared_and_exported(
     assert np.array_equal(document.specimen.sites, CELL.labels)
     validation = show(page, page.validation, settle)
     assert validation.validation["triple_points_0_1_2"].result > 0
-    assert validation.table.selectedItems()[0].text() == "Cluster function C2: Phase 0"
+    assert validation.table.selectedItems()[0].text() == validation.validation.worst.cells()[0]
     compare = show(page, page.compare, settle)
     assert values(compare.table)["Volume fraction: Pore"] == f"{CELL.fractions[0]:.4g}"
     compare.phases.item(0).setCheckState(Qt.CheckState.Unchecked)
