@@ -136,7 +136,7 @@ def test_the_report_is_whole_and_keeps_text_as_text(project, tmp_path):
         assert wanted in page.text
     assert f"{project.results[0].energy:.2e}" in page.text
     assert len(page.links) == 5 and all(link.startswith("data:image/png") for link in page.links)
-    slices = Image.open(io.BytesIO(base64.b64decode(page.links[1].partition(",")[2])))
+    slices = Image.open(io.BytesIO(base64.b64decode(page.links[2].partition(",")[2])))
     assert 0.05 < phase_pixels(slices).mean() < 0.5
 
 

@@ -124,7 +124,7 @@ def test_a_tomogram_opens_on_inspect_and_is_measured_with_no_run(
     panel = visit(Step.INSPECT, "properties")
     click(panel.compute)
     settle()
-    assert cells(panel.table, "Volume fraction")[2] == f"{pores.mean():.4g}"
+    assert cells(panel.table, "Volume fraction")[2] == f"{pores.mean():.2g}"
 
     click(visit(Step.IMAGE).phase.dark)
     click(window.step_bar.next_button)

@@ -170,7 +170,8 @@ def _phases(text: str) -> int | str:
 
 def _pixel_size(text: str) -> float:
     """A bare number is checked where it is used, like that of a script."""
-    return _length(text) if text.strip()[-1:].isalpha() else values.number(text)
+    has_unit = text.strip()[-1:].isalpha() and any(map(str.isdigit, text))
+    return _length(text) if has_unit else values.number(text)
 
 
 def _length(text: str) -> float:
