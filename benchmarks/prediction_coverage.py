@@ -103,6 +103,7 @@ def calibrations(records, truths):
     scores = {}
 
     def best(count, names, options):
+        names = [name for name in names if name in records[count]]
         for option in options:
             for name in names:
                 if (count, name, option) not in scores:

@@ -145,6 +145,6 @@ def _print(prediction: Prediction) -> None:
     for cells in (headings, *rows):
         print("  ".join(map(str.ljust, cells, widths)).rstrip())
     if shares := prediction.properties[0].shares:
-        parts = (f"{source.label.lower()} {share:.0%}" for source, share in shares)
-        print(f"\nSources of doubt: {', '.join(parts)}.")
+        parts = (f"{source.label} {share:.0%}" for source, share in shares if share >= 0.005)
+        print(f"\nSources of doubt: {'; '.join(parts)}.")
     print(method_text(prediction))

@@ -13,6 +13,7 @@ from annealith.structure.planes import AXIS_NAMES
 from annealith.support.arrays import shape_text
 
 _STEPS_IN_A_RANGE = 5  # at least so many units of the last digit
+_MOST_TORTUOUS = 10  # times the material's own; more would flatten the rest of a chart
 _MILLIDARCY = 1 / SQUARE_MICROMETRES_PER_MILLIDARCY
 _NO_UNIT = ("", "as given", "D_eff/D0")
 _CAUSES = {
@@ -103,11 +104,12 @@ def answer_table(prediction: Prediction) -> tuple[list[str], list[list[str]]]:
 def fraction_chart(prediction: Prediction, found: PredictedProperty | None = None) -> Chart:
     """A property against the volume fraction. The series are the value, the low and the high end.
 
-    An infinite value is NaN.
+    A tortuosity that is infinite, or soars towards that, is NaN.
     """
     found = found or prediction.properties[0]
     rows = np.array([(each.value, each.low, each.high) for each in found.curve]).T
-    value, low, high = np.where(np.isfinite(rows), rows, np.nan)
+    ceiling = _MOST_TORTUOUS * found.mean.value if found.key == "tortuosity" else np.inf
+    value, low, high = np.where(rows < ceiling, rows, np.nan)
     return Chart(
         title=f"{found.name} at other fractions",
         x_label="volume fraction" + f" of label {found.curve_label}" * bool(prediction.phase_names),
@@ -164,9 +166,7 @@ def _meaning(found: PredictedProperty) -> str:
     elif found.unit == "as given":
         sentences.append("In the unit of the values that were given for the phases.")
     if least == 0:
-        sentences.append(
-            "It is near its percolation threshold: there may be no path across at all."
-        )
+        sentences.append("The images also allow that no path crosses the material at all.")
     return " ".join(sentences)
 
 

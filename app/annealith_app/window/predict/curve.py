@@ -36,7 +36,7 @@ class FractionPlot(Plot):
         chart = fraction_chart(prediction, found)
         for item, series in zip((self.value, *self._ends), chart.series, strict=True):
             item.setData(chart.x, series.values, connect="finite")
-        self._band.setVisible(all(math.isfinite(each.high) for each in found.curve))
+        self._band.setVisible(all(map(math.isfinite, chart.series[-1].values)))
         names, mean = prediction.phase_names, found.mean
         phase = f" of {names[found.curve_label]}" if names else ""
         self.set_labels(x=f"Volume fraction{phase}", y=found.name)
