@@ -27,7 +27,7 @@ from annealith.prediction.study import plan_study
 
 MATERIALS = Path(__file__).resolve().parents[2] / "shared/data/materials"
 PLANES = ("xy", "xz", "yz")
-SPREADS = np.arange(0, 0.41, 0.02).round(2).tolist()
+SPREADS = np.arange(0, 0.25, 0.02).round(2).tolist()
 NEGLIGIBLE = 0.003  # added before logarithms are taken, so that values near 0 do not decide
 MISS = 2 / 0.1  # the interval score's price of missing a 90% range
 
@@ -87,14 +87,22 @@ def width(estimate):
     return estimate.high / estimate.low
 
 
+def if_weighed(found, fraction):
+    """The range that the curve gives at the true fraction, as ``--fraction`` would."""
+    ends = np.array([(each.value, each.low, each.high) for each in found.curve]).T
+    return annealith.ValueRange(*(np.interp(fraction, found.fractions, end) for end in ends))
+
+
 def interval_score(record, truths, calibration):
-    """The width of each range, plus a price for a miss. The honest range has the lowest mean."""
+    """The width of each range, plus a price for a miss. The honest range has the lowest mean.
+
+    The ranges at the true fraction count too: the error of sampling would hide the other errors.
+    """
     total = 0.0
-    for found, axes in zip(predicted(record, calibration), truths, strict=True):
-        low, high, truth = np.log(
-            np.array([found.mean.low, found.mean.high, np.mean(axes)]) + NEGLIGIBLE
-        )
-        total += high - low + MISS * max(low - truth, truth - high, 0)
+    for found, (fraction, axes) in zip(predicted(record, calibration), truths, strict=True):
+        for each in (found.mean, if_weighed(found, fraction)):
+            low, high, truth = np.log(np.array([each.low, each.high, np.mean(axes)]) + NEGLIGIBLE)
+            total += high - low + MISS * max(low - truth, truth - high, 0)
     return total
 
 
@@ -128,10 +136,17 @@ def report(records, truths, chosen):
     for name, record in records.items():
         minority = int(np.argmin(record["known"]["fractions"]))
         for label, found in enumerate(predicted(record, chosen[name])):
-            axes, mean = truths[name][label], found.mean
+            (fraction, axes), mean = truths[name][label], found.mean
+            weighed = if_weighed(found, fraction)
             truth, on_axes = np.mean(axes), list(map(holds, found.axes, axes))
             rows["minority" if label == minority else "majority"].append(
-                (holds(mean, truth), width(mean), sum(on_axes))
+                (
+                    holds(mean, truth),
+                    width(mean),
+                    sum(on_axes),
+                    holds(weighed, truth),
+                    width(weighed),
+                )
             )
             if label == minority or not holds(mean, truth):
                 print(
@@ -139,10 +154,11 @@ def report(records, truths, chosen):
                     f"{mean.low:.3g} to {mean.high:.3g} | {'yes' if holds(mean, truth) else 'no'} |"
                 )
     for phase, found in rows.items():
-        held, widths, on_axes = np.array(found).T
+        held, widths, on_axes, weighed, narrowed = np.array(found).T
         print(
             f"{phase}: held {held.sum():.0f} of {len(held)}, median high/low "
-            f"{np.median(widths):.2f}; single axes {on_axes.sum():.0f} of {3 * len(held)}"
+            f"{np.median(widths):.2f}; single axes {on_axes.sum():.0f} of {3 * len(held)}; "
+            f"if weighed {weighed.sum():.0f}, median high/low {np.median(narrowed):.2f}"
         )
     seconds = [record["cpu_seconds"] for record in records.values()]
     print(f"CPU seconds for both phases: median {np.median(seconds):.0f}, most {max(seconds):.0f}")
@@ -161,7 +177,9 @@ def main():
     for count in map(int, given.sections.split(",")):
         for name in names:
             path = given.materials / f"{name}.tif"
-            truths[name] = kept(given.folder / f"{name}.json", partial(true_diffusivities, path))
+            solid = solid_of(path).mean()
+            solved = kept(given.folder / f"{name}.json", partial(true_diffusivities, path))
+            truths[name] = list(zip((1 - solid, solid), solved, strict=True))
             record = kept(given.folder / f"{name}-{count}.json", partial(run_members, path, count))
             records.setdefault(count, {})[name] = record
     chosen = calibrations(records, truths)
