@@ -12,7 +12,7 @@ from scipy.stats import norm
 import annealith
 from annealith import EstimateSoFar, Finished, InputError, PropertyRequest, Settings, Uncertainty
 from annealith.image.segmenter import Segmenter
-from annealith.prediction.fraction_errors import threshold_errors
+from annealith.prediction.fraction_errors import sampling_errors, threshold_errors
 from annealith.prediction.members import Reading, at_full_resolution
 from annealith.prediction.scale import FeatureSizes, box_for, downsample_for
 from annealith.project.analysis import analyse
@@ -166,6 +166,17 @@ def test_the_thresholds_error_is_the_share_of_the_greys_near_it(project):
     found = threshold_errors(analyse(grey, advice=False), Segmenter())
     assert found == pytest.approx([norm.cdf(0.06 * contrast) - 0.5] * 2, rel=0.15)
     assert not threshold_errors(analyse(project, advice=False), Segmenter()).any()
+
+
+def test_the_sampling_error_is_the_scatter_of_the_sections_means():
+    planes = [gaussian_field((512, 512), 2, seed) > 0.5 for seed in range(3)]
+    tiles = np.reshape(planes, (3, 8, 64, 8, 64)).transpose(1, 3, 0, 2, 4).reshape(64, 3, 64, 64)
+    errors = [
+        sampling_errors(analyse(project_of(*three * np.uint8(255)), advice=False))[1]
+        for three in tiles[::4]
+    ]
+    scatter = tiles.mean(axis=(2, 3)).std() / math.sqrt(3)
+    assert math.sqrt(np.mean(np.square(errors))) == pytest.approx(scatter, rel=0.2)
 
 
 def test_the_loss_from_downsampling_is_undone():

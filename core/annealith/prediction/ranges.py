@@ -32,7 +32,7 @@ class Allowances(NamedTuple):
     depth: float
 
 
-ALLOWANCES = Allowances(hidden=0.1, depth=0.1)
+ALLOWANCES = Allowances(hidden=0.04, depth=0.12)
 """Chosen by benchmarks/prediction_coverage.py; see docs/predict.md."""
 
 
