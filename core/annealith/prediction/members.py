@@ -126,8 +126,10 @@ def at_full_resolution(reading: Reading, coarser: Reading, downsample: int) -> R
     """Undo the loss from downsampling, given the same reading with voxels twice as wide.
 
     Coarse voxels pinch throats and struts, and the root of a property falls in proportion to
-    their width.
+    their width. That of the permeability does not, so it is left as it is.
     """
+    if reading.key == "permeability":
+        return reading
     own, other = np.sqrt(reading.values), np.sqrt(coarser.values)
     roots = np.maximum(own + (own - other) * (1 - 1 / downsample), 0)
     return reading._replace(values=tuple((roots**2).tolist()))
