@@ -150,6 +150,7 @@ def micrographs(arguments: argparse.Namespace) -> None:
     def row(name: str, options: str, folder: Path) -> list[str]:
         words = arguments.data / "micrographs" / name, *options.split(), "--seed", 1
         whole = command_seconds("reconstruct", *words, "-o", folder / "out.tif", repeats=2)
+        round_trip.cache_clear()  # the machine's pace drifts within minutes
         return [f"`{name} {options}`".replace(" `", "`"), timed(whole, (160,) * 3)]
 
     with tempfile.TemporaryDirectory() as folder:
