@@ -26,7 +26,9 @@ from annealith.support.jobs import Job, Progress
 from annealith.target.target import Autocovariance, Target
 
 _PULLS = (0.0, 0.3, 0.5, 0.7, 0.85, 0.95, 0.99)
-_BLURS = (0.2, 0.5, 1.0)  # in correlation lengths of the space that is divided
+# In correlation lengths of the space that is divided. A finer blur lines every wall with a film and
+# plugs every throat, which slices hardly show; the patterns fill the small creases anyway.
+_BLURS = (1.0, 2.0)
 _GRAIN_BLUR = 0.5  # likewise; less leaves chips of grains, and more joins grains
 _NOTABLE_PULL = 0.4
 _LAGS = (1, 2, 4, 8, 16, 32)
