@@ -165,7 +165,7 @@ def _phase_rows(found: Properties, entries: Sequence[PropertyEntry]) -> Iterator
         f"1/{unit}",
         meaning,
         [surface],
-        title=f"Specific surface ({len(found.shape)}D)",
+        title=f"Specific surface in {len(found.shape)}D",
     )
     meaning = "The mean length of a straight line through the phase, from interface to interface."
     yield Quantity("Mean chord", unit, meaning, [found.mean_chord and found.mean_chord * size])

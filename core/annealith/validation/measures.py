@@ -186,7 +186,7 @@ MEASURES = (
     ),
     Measure(
         key="specific_surface",
-        name="Specific surface (2D)",
+        name="Specific surface in 2D",
         meaning="Interface length per area of section; the area per volume is 4/π times that.",
         higher="has more interface",
         lower="has less interface",
