@@ -19,6 +19,7 @@ tr, img { break-inside: avoid }
 .beside { display: grid; grid-template-columns: 2fr 3fr; gap: 2.5em; align-items: center }
 .beside td:first-child { width: 45% }
 .answer { border-left: 4px solid #1668c4; padding: .2em 1em; margin: 1.2em 0; break-inside: avoid }
+.half { width: 55%; margin: auto }
 .answer p { margin: .3em 0 }
 .figure { font-size: 1.6em; font-weight: 600 }
 .warning { color: #9a4a00 }

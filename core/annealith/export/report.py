@@ -87,7 +87,7 @@ def write_report(
         parts += [element("h2", "Notes"), bullets(remarks)]
     yield Progress("Drawing the report", 0.3)
     if prediction is not None:
-        parts += _prediction(prediction)
+        parts += _prediction(prediction, notes)
     if result is not None:
         curves = chart_figure([*s2_charts(result), energy_chart(result)])
         parts += [element("h2", "Match to the target"), _picture(curves, "S2 and the energy")]
@@ -153,14 +153,14 @@ def _answer(
     return [element("div", *parts, css="answer")] if parts else []
 
 
-def _prediction(prediction: Prediction) -> list[Html]:
+def _prediction(prediction: Prediction, said: Sequence[str]) -> list[Html]:
     headings, rows = answer_table(prediction)
     chart = chart_figure([fraction_chart(prediction)])
     return [
         element("h2", "Prediction"),
         table(rows, headings),
-        bullets(prediction.notes),
-        _picture(chart, "The property against the volume fraction"),
+        bullets([note for note in prediction.notes if note not in said]),
+        element("div", _picture(chart, "The property against the volume fraction"), css="half"),
     ]
 
 
