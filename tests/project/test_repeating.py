@@ -20,7 +20,7 @@ def opened(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     field = ndimage.gaussian_filter(np.random.default_rng(0).normal(size=(96, 120)), (2, 3))
     Image.fromarray(np.uint8(128 + 100 * np.tanh(40 * field))).save("my section.png")
-    settings = Settings(shape=(20, 20, 20), start="gaussian", threshold=1e-8)
+    settings = Settings(shape=(20, 20, 20), seed=5, start="gaussian", threshold=1e-8)
     return replace(annealith.open_files("my section.png"), settings=settings)
 
 
@@ -57,7 +57,7 @@ def test_a_report_opens_with_the_answer_and_ends_with_the_methods(opened, tmp_pa
         "90% range",
         "The micrograph",
         "Three faces",
-        "Validation",
+        "<h2>Validation",
         "Methods",
         "annealith predict",
     )

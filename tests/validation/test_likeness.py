@@ -54,7 +54,7 @@ def test_a_copy_of_the_image_is_like_it_unless_something_else_is_amiss(blobs):
 def test_a_poorly_fitting_start_is_recorded_and_saved(
     blobs, monkeypatch, tmp_path, limit, is_unlike
 ):
-    monkeypatch.setattr(reasons, "_POOR_MISFIT", limit)
+    monkeypatch.setattr(reasons, "POOR_MISFIT", limit)
     project = from_micrographs([annealith.Micrograph(np.uint8(255) * blobs, "blobs")])
     project = replace(project, settings=Settings(shape=(24, 24), seed=1))
     path = tmp_path / "work.annealith"

@@ -229,7 +229,7 @@ def _several_scales(mean: Decay, decays: Sequence[Decay], lengths_across: float)
         return None
     return (
         f"The image looks multi-scale: {cause}. S2 alone is then not enough, "
-        "and a reconstruction will blend the scales into one."
+        "and even with patterns a reconstruction may blend the scales."
     )
 
 
