@@ -52,7 +52,7 @@ def run(window: MainWindow, stop_after: float | None = None) -> Iterator[None]:
 def load(window: MainWindow, preset: str) -> None:
     window.document.load(annealith.from_preset(preset))
     window.document.edit_settings(seed=1, shape=(160, 160, 160))
-    window.document.runner.fresh_seed = False
+    window.document.edit(keep_seed=True)
 
 
 def unwatched(window: MainWindow) -> Iterator[None]:

@@ -58,7 +58,10 @@ class Frame(Progress):
     s2, target_s2 : array of float, shape (bins,)
         The volume's S2 and its target.
     seconds : float
-        The time since the run began, without its pauses.
+        The time since the run began, without its pauses and without compiling.
+    temperature, acceptance : float or None
+        Of the paper's annealers: the present stage's temperature, in the unit of the energy, and
+        the share of its trial moves that have been accepted.
     """
 
     volume: BoolArray
@@ -67,6 +70,8 @@ class Frame(Progress):
     s2: FloatArray
     target_s2: FloatArray
     seconds: float = 0.0
+    temperature: float | None = None
+    acceptance: float | None = None
 
 
 Engine: TypeAlias = Generator[Progress, None, StopReason]

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from annealith.annealing.progress import StopReason
-from annealith.annealing.settings import Settings
+from annealith.annealing.settings import Method, Settings
 from annealith.descriptors.cross_correlation import label_pairs
 from annealith.generators.families import StartFamily
 from annealith.structure.microstructure import Microstructure
@@ -27,7 +27,7 @@ class Reconstruction:
     stop_reason : StopReason
         Why the run ended.
     seconds : float
-        How long it took, without its pauses.
+        How long it took, without its pauses and without compiling or loading kernels.
     settings : Settings
         With the seed that was really used.
     r : array of float, shape (bins,)
@@ -112,7 +112,8 @@ class Reconstruction:
     @property
     def method_text(self) -> str:
         """How it was made, in a few words for the user."""
-        method = f"{self.settings.method} method"
+        whose = "" if self.settings.method == Method.FAST else "the paper's "
+        method = f"{whose}{self.settings.method} method"
         return method if self.start is None else f"{method} from {self.start.label.lower()}"
 
     @property

@@ -2,7 +2,6 @@
 
 import math
 import threading
-import time
 from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import replace
@@ -20,6 +19,7 @@ from annealith.reconstruction.starting import matches_patterns
 from annealith.structure.lattice import Lattice
 from annealith.structure.microstructure import Microstructure, StructureLike, as_structure
 from annealith.support.arrays import BoolArray, Shape, shape_text
+from annealith.support.compile_time import compile_time
 from annealith.support.errors import InputError
 from annealith.support.jobs import Job, Stopped, finish
 from annealith.support.memory import require_memory
@@ -73,7 +73,9 @@ def anneal(
     stop: threading.Event | None = None,
     fits: StartFits | None = None,
 ) -> Job[Reconstruction]:
-    """A run as a job, which can be watched, paused and stopped. Time spent paused does not count.
+    """A run as a job, which can be watched, paused and stopped.
+
+    Time spent paused, or compiling and loading kernels, does not count.
 
     Parameters
     ----------
@@ -208,26 +210,27 @@ def warm_up() -> None:
     from annealith.generators import selection
 
     unreachable = Target(0.3, lambda r: np.exp(-r / 2))
-    finish(anneal(unreachable, Settings(shape=(16, 16), seed=0, threshold=0)))
-    selection.warm_up()
-    warming.warm_up()
+    with compile_time.ahead_of_need():
+        finish(anneal(unreachable, Settings(shape=(16, 16), seed=0, threshold=0)))
+        selection.warm_up()
+        warming.warm_up()
 
 
 class _Clock:
-    """Seconds since it was made, less the time spent inside ``with`` blocks."""
+    """Seconds since it was made, less the time spent compiling or inside ``with`` blocks."""
 
     def __init__(self) -> None:
-        self._origin = self._paused_at = time.perf_counter()
+        self._origin = self._paused_at = compile_time.working_time()
 
     @property
     def seconds(self) -> float:
-        return time.perf_counter() - self._origin
+        return compile_time.working_time() - self._origin
 
     def __enter__(self) -> None:
-        self._paused_at = time.perf_counter()
+        self._paused_at = compile_time.working_time()
 
     def __exit__(self, *error: object) -> None:
-        self._origin += time.perf_counter() - self._paused_at
+        self._origin += compile_time.working_time() - self._paused_at
 
 
 def _check(

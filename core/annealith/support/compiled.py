@@ -4,7 +4,9 @@ from collections.abc import Callable
 from typing import Any, NamedTuple, TypeVar, cast
 
 import numba
+from numba.core import event
 
+from annealith.support.compile_time import compile_time
 from annealith.support.kernel_cache import forgive_stale_index, is_checkout, use_kernel_folder
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -13,6 +15,17 @@ _kernels: list[Any] = []
 
 if not is_checkout():
     use_kernel_folder()
+
+
+class _CompilerWatch(event.Listener):
+    def on_start(self, _: object) -> None:
+        compile_time.count(1)
+
+    def on_end(self, _: object) -> None:
+        compile_time.count(-1)
+
+
+event.register("numba:compiler_lock", _CompilerWatch())
 
 
 def kernel(function: F) -> F:

@@ -268,3 +268,11 @@ def test_a_box_with_one_phase_ends(fraction):
 def test_bad_settings_are_refused(bad):
     with pytest.raises(InputError, match="must"):
         ClassicSettings(**bad)
+
+
+def test_frames_tell_each_stages_temperature_and_acceptance():
+    _, (first, *frames) = run(start_temperature=1e9, cooling=0.1, max_stages=22, surface="off")
+    assert first.temperature is None and first.acceptance is None
+    for frame in frames:
+        assert frame.temperature == pytest.approx(1e9 * 0.1 ** int(frame.stage.split()[1]))
+    assert frames[0].acceptance == 1 and 0 <= frames[-1].acceptance < 0.1

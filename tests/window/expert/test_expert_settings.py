@@ -48,9 +48,9 @@ def test_only_fields_with_an_effect_are_enabled(qtbot, document, expert):
         return {name for name in names if getattr(expert, name).isEnabled()}
 
     assert enabled() == {"start"}
-    choose(qtbot, expert.method, "Lattice-point")
+    choose(qtbot, expert.method, "Paper: lattice-point")
     assert enabled() == {"lattice", "schedule"}
-    choose(qtbot, expert.method, "Orthogonal")
+    choose(qtbot, expert.method, "Paper: orthogonal")
     assert enabled() == {"lattice", "schedule", "diagonals"}
     document.edit_settings(shape=(20, 20, 20))
     assert enabled() == {"schedule", "diagonals"}
@@ -58,7 +58,7 @@ def test_only_fields_with_an_effect_are_enabled(qtbot, document, expert):
 
 def test_every_field_reaches_the_settings_and_can_be_reset(qtbot, document, expert):
     choose(qtbot, expert.start, StartFamily.GAUSSIAN.label)
-    choose(qtbot, expert.method, "Orthogonal")
+    choose(qtbot, expert.method, "Paper: orthogonal")
     choose(qtbot, expert.lattice, "Triangular")
     tick(qtbot, expert.diagonals)
     fields = expert.schedule.fields
@@ -105,7 +105,7 @@ def test_every_field_reaches_the_settings_and_can_be_reset(qtbot, document, expe
     ],
 )
 def test_a_bad_value_is_explained_and_undone(qtbot, document, expert, name, text, cause):
-    choose(qtbot, expert.method, "Lattice-point")
+    choose(qtbot, expert.method, "Paper: lattice-point")
     enter(qtbot, expert.schedule.fields[name], text)
     assert len(document.failures) == 1 and cause in document.failures[0]
     assert document.project.settings.classic == ClassicSettings()

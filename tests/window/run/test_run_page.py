@@ -1,7 +1,9 @@
+import re
 from dataclasses import replace
 
 import numpy as np
 import pytest
+from numba.core.compiler_lock import global_compiler_lock
 from PySide6.QtCore import Qt
 
 from annealith.annealing.progress import Frame, StopReason
@@ -15,7 +17,7 @@ from annealith.target.formula import parse_model
 from annealith_app.window.common.widgets import Level
 from annealith_app.window.expert.settings import ExpertSettings
 from annealith_app.window.run import pacing
-from annealith_app.window.run.wording import ENDINGS
+from annealith_app.window.run.wording import COMPILING, ENDINGS
 from annealith_app.window.running.live import outer_faces, watched
 from annealith_app.window.running.runner import RunState
 from annealith_app.window.steps import Step
@@ -249,3 +251,30 @@ def test_a_trial_is_shown_while_the_start_is_chosen(
     settle()
     assert shown and all(shown)
     assert np.array_equal(monitor.slice_view.image, document.result.volume[10])
+
+
+def test_the_papers_method_is_named_with_its_temperature_and_acceptance(
+    page, document, settle, click
+):
+    document.edit_settings(shape=(32, 32), method="lattice-point")
+    shown = set()
+    document.runner.progressed.connect(
+        lambda _: shown.add((page.monitor.title.text(), page.monitor.detail.text()))
+    )
+    click(page.start_button)
+    settle()
+    pattern = r"Stage \d+.*: temperature \d.*, [\d.]+% accepted"
+    titles = {title for title, detail in shown if re.fullmatch(pattern, detail)}
+    assert titles == {"The paper's lattice-point method"}
+    assert page.monitor.detail.text().endswith("by the paper's lattice-point method")
+
+
+def test_a_wait_for_the_compiler_is_explained(page, document, qtbot, settle, click, held_run):
+    click(page.start_button)
+    qtbot.waitUntil(lambda: document.runner.frame is not None, timeout=180_000)
+    click(page.pause_button)  # so that, as in the compiler, the run reports nothing
+    with global_compiler_lock:
+        qtbot.waitUntil(lambda: page.monitor.detail.text() == COMPILING, timeout=30_000)
+    click(page.stop_button)
+    settle()
+    assert page.monitor.detail.text() != COMPILING

@@ -16,14 +16,14 @@ from annealith_app.window.expert.threshold import StoppingSection
 _METHODS: dict[StrEnum, tuple[str, str]] = {
     Method.FAST: ("Fast", "A good start, then many swaps at a time. Takes seconds."),
     Method.LATTICE_POINT: (
-        "Lattice-point",
+        "Paper: lattice-point",
         "The paper's algorithm: single moves from random noise, with S2 in all directions. "
         "Good to watch in 2D; slow on a large volume.",
     ),
     Method.ORTHOGONAL: (
-        "Orthogonal",
-        "Single moves from random noise, with S2 only along the lattice's axes, each with its "
-        "own target. Other directions are left free.",
+        "Paper: orthogonal",
+        "The paper's comparison: single moves from random noise, with S2 only along the lattice's "
+        "axes, each with its own target. Other directions are left free.",
     ),
 }
 _LATTICES: dict[StrEnum, tuple[str, str]] = {

@@ -3,12 +3,14 @@
 import time
 from functools import partial
 
+from PySide6.QtCore import QTimer
 from PySide6.QtGui import QShowEvent
 
-from annealith.annealing.settings import Settings
+from annealith.annealing.settings import Method, Settings
 from annealith.project.project import Source
 from annealith.reconstruction.result import Reconstruction
 from annealith.structure.microstructure import Microstructure
+from annealith.support.compile_time import compile_time
 from annealith.support.jobs import Progress
 from annealith.target.target import Target
 from annealith.validation.likeness import Grade, Likeness, ended_early, judge_likeness
@@ -23,11 +25,13 @@ from annealith_app.window.run.monitor import Monitor
 from annealith_app.window.run.seeds import SeedSection
 from annealith_app.window.run.size import SizeSection
 from annealith_app.window.run.wording import (
+    COMPILING,
     box_text,
     box_warning,
     details_text,
     floor_is_visible,
     forecast_text,
+    stage_text,
     verdict_text,
 )
 from annealith_app.window.running.live import RunSource
@@ -35,6 +39,7 @@ from annealith_app.window.running.runner import RunState
 
 # Plots take far longer to paint than a slice, and the annealer needs the cores.
 _PLOT_SECONDS = 0.5
+_SILENCE_MS = 500
 _LEVELS = {
     Grade.GOOD: Level.GOOD,
     Grade.OPEN: Level.INFO,
@@ -61,6 +66,9 @@ class ReconstructPage(Page):
         self._judge = LatestWorker(self)
         self._judge.succeeded.connect(self._take_likeness)
         self._judge.failed.connect(document.failed)
+        # A run reports nothing while it waits for the compiler.
+        self._silence = QTimer(self, interval=_SILENCE_MS)
+        self._silence.timeout.connect(self._explain_silence)
 
         self.kind_section = KindSection(document)
         self.size_section = SizeSection(document)
@@ -169,6 +177,12 @@ class ReconstructPage(Page):
         else:
             self._show_progress()
 
+    def _explain_silence(self) -> None:
+        if not self._runner.busy:
+            self._silence.stop()
+        elif compile_time.is_running:
+            self.monitor.detail.setText(COMPILING)
+
     def _show_progress(self) -> None:
         runner, monitor = self._runner, self.monitor
         if not self.isVisible():
@@ -179,10 +193,13 @@ class ReconstructPage(Page):
             return
         number, count = runner.position
         titles = {RunState.PAUSED: "Paused", RunState.STOPPING: "Stopping"}
-        title = titles.get(runner.state, "Reconstructing")
-        monitor.title.setText(f"{title}: seed {number} of {count}" if count > 1 else title)
-        monitor.detail.setText(runner.stage)
         settings = runner.project.settings
+        is_papers = settings.method != Method.FAST
+        doing = f"The paper's {settings.method} method" if is_papers else "Reconstructing"
+        title = titles.get(runner.state, doing)
+        monitor.title.setText(f"{title}: seed {number} of {count}" if count > 1 else title)
+        monitor.detail.setText(stage_text(runner.stage, runner.frame))
+        self._silence.start()
         if runner.frame is None:
             if runner.trial is not None:
                 monitor.detail.setText(f"{runner.stage}: the closest trial so far")
@@ -198,6 +215,8 @@ class ReconstructPage(Page):
         specimen = self._document.specimen
         size = " × ".join(map(str, result.volume.shape))
         detail = f"{size}, {box_text(result.volume.shape, result.pixel_size_um)}"
+        if result.settings.method != Method.FAST:
+            detail += f", by {result.method_text}"
         if specimen is not None and len(self._document.project.specimens) > 1:
             detail = f"{specimen.name}: {detail}"
         self.monitor.title.setText("Stopped" if early else "Finished")

@@ -13,6 +13,7 @@ from annealith.validation.advice import Concern
 from annealith.validation.likeness import VISIBLE_SHARE, Likeness, largest_miss
 from annealith_app.window.common.units import scientific
 from annealith_app.window.run.forecast import Forecast
+from annealith_app.window.running.live import LiveFrame
 
 # A run recovered after a crash counts as stopped too, though not by the user.
 ENDINGS = {
@@ -21,6 +22,7 @@ ENDINGS = {
     StopReason.LIMIT: "The limit on time or steps was reached.",
     StopReason.USER: "",
 }
+COMPILING = "Compiling for this computer, which is slow only the first time"
 _TOO_SMALL = "The features are too large for this size. Enlarge it, or downsample the image."
 
 
@@ -29,6 +31,14 @@ def duration(seconds: float) -> str:
         return f"{seconds:.1f} s"
     minutes, rest = divmod(round(seconds), 60)
     return f"{minutes} min {rest} s"
+
+
+def stage_text(stage: str, frame: LiveFrame | None) -> str:
+    """What a run is doing; of the paper's annealers, with the temperature and the acceptance."""
+    if frame is None or frame.temperature is None or frame.acceptance is None:
+        return stage
+    percent = np.format_float_positional(100 * frame.acceptance, 2, fractional=False, trim="-")
+    return f"{stage}: temperature {scientific(frame.temperature)}, {percent}% accepted"
 
 
 def box_text(shape: Shape, pixel_size_um: float | None) -> str:

@@ -28,6 +28,8 @@ class LiveFrame(Progress):
     s2: FloatArray
     target_s2: FloatArray
     history: FloatArray
+    temperature: float | None = None
+    acceptance: float | None = None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -85,6 +87,8 @@ def watched(
                 s2=progress.s2.copy(),
                 target_s2=progress.target_s2,
                 history=np.array(history),
+                temperature=progress.temperature,
+                acceptance=progress.acceptance,
             )
 
 

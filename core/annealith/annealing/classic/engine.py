@@ -2,11 +2,12 @@
 
 import math
 import time
+from dataclasses import replace
 
 import numpy as np
 
 from annealith.annealing.classic.bins import radial_bins, sampler_bins
-from annealith.annealing.classic.chain import Chain, count_pairs, counted_frame
+from annealith.annealing.classic.chain import ACCEPTED, TRIED, Chain, count_pairs, counted_frame
 from annealith.annealing.classic.pool import LANES, LARGEST_POOL
 from annealith.annealing.classic.schedule import Schedule
 from annealith.annealing.progress import Engine, Frame, StopReason
@@ -57,7 +58,10 @@ def anneal_classic(
         while not ended:
             with timer:
                 ended = chain.advance(stage, tally, timer.pools)
-            frame = chain.frame(label)
+            acceptance = float(tally[ACCEPTED] / max(tally[TRIED], 1))
+            frame = replace(
+                chain.frame(label), temperature=stage.temperature, acceptance=acceptance
+            )
             yield frame
         schedule.finish_stage(tally, frame.energy)
     return StopReason.THRESHOLD
