@@ -26,6 +26,7 @@ from annealith.prediction.ranges import ALLOWANCES, Allowances, Knowledge, estim
 from annealith.prediction.study import plan_study
 
 MATERIALS = Path(__file__).resolve().parents[2] / "shared/data/materials"
+DIFFUSIVITY = annealith.PropertyRequest()
 PLANES = ("xy", "xz", "yz")
 SPREADS = np.arange(0, 0.25, 0.02).round(2).tolist()
 NEGLIGIBLE = 0.003  # added before logarithms are taken, so that values near 0 do not decide
@@ -49,7 +50,7 @@ def true_diffusivities(path):
     return [annealith.effective_properties(phase).diffusivity for phase in (~solid, solid)]
 
 
-def run_members(path, count):
+def run_members(path, count, request=DIFFUSIVITY):
     solid, began = solid_of(path), time.process_time()
     with tempfile.TemporaryDirectory() as folder:
         files = [Path(folder) / f"{plane}.png" for plane in PLANES[:count]]
@@ -57,20 +58,20 @@ def run_members(path, count):
             Image.fromarray(solid.take(solid.shape[axis] // 2, axis) * np.uint8(255)).save(file)
         project = annealith.open_files(files).with_segmentation(phases=2)
     project = replace(project, planes=PLANES[:count])
-    study = annealith.finish(plan_study(project, annealith.PropertyRequest(), seed=1))
+    study = annealith.finish(plan_study(project, request, seed=1))
     members = [(member, annealith.finish(task())) for member, task in study.tasks.items()]
     chosen = {name: getattr(study.blank, name) for name in ("shape", "downsample", "starts")}
     seconds = time.process_time() - began
     return {"known": asdict(study.known), "members": members, "cpu_seconds": seconds, **chosen}
 
 
-def predicted(record, calibration):
-    """The diffusivity of each label."""
+def predicted(record, calibration, wanted="diffusivity"):
+    """One property of each label."""
     solved = {
         Variation(*member): [
             Reading(key, name, unit, tuple(labels), values)
             for key, name, unit, labels, values in readings
-            if key == "diffusivity"
+            if key == wanted
         ]
         for member, readings in record["members"]
     }
@@ -93,16 +94,18 @@ def if_weighed(found, fraction):
     return annealith.ValueRange(*(np.interp(fraction, found.fractions, end) for end in ends))
 
 
-def interval_score(record, truths, calibration):
-    """The width of each range, plus a price for a miss. The honest range has the lowest mean.
+def score(estimate, truth, negligible):
+    """The width of a range, plus a price for a miss. The honest range has the lowest mean."""
+    low, high, truth = np.log(np.array([estimate.low, estimate.high, truth]) + negligible)
+    return high - low + MISS * max(low - truth, truth - high, 0)
 
-    The ranges at the true fraction count too: the error of sampling would hide the other errors.
-    """
+
+def interval_score(record, truths, calibration):
+    """The ranges at the true fraction count too: the error of sampling would hide the others."""
     total = 0.0
     for found, (fraction, axes) in zip(predicted(record, calibration), truths, strict=True):
         for each in (found.mean, if_weighed(found, fraction)):
-            low, high, truth = np.log(np.array([each.low, each.high, np.mean(axes)]) + NEGLIGIBLE)
-            total += high - low + MISS * max(low - truth, truth - high, 0)
+            total += score(each, np.mean(axes), NEGLIGIBLE)
     return total
 
 

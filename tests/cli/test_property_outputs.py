@@ -1,5 +1,8 @@
 """Sizes, fields and subvolumes from the command line."""
 
+import csv
+from pathlib import Path
+
 import meshio
 import numpy as np
 import pytest
@@ -58,3 +61,36 @@ def test_an_ensemble_averages_curves_of_unequal_length(annealith, section):
 def test_flags_that_cannot_be_met_are_refused(capsys, options, message):
     assert main(["properties", "section.png", *options.split()]) != 0
     assert message in capsys.readouterr().err
+
+
+def test_a_batch_gives_each_members_fields_and_subvolumes(annealith, section):
+    options = "--size", "32x32", "--count", 2, "--start", "gaussian", "--phase", "dark"
+    inside = "--fields", "--along", "x", "--subvolumes"
+    found, _ = annealith("ensemble", "section.png", *options, *inside, "-o", "batch")
+    with Path("batch/subvolumes.csv").open(encoding="utf-8-sig") as file:
+        lines = list(csv.DictReader(file))
+    for member in found["groups"][0]["members"]:
+        phase = tifffile.imread(f"batch/{member['file']}") > 0
+        cells = meshio.read(f"batch/seed={member['seed']}_fields.vtk").cell_data
+        assert (cells["phase"][0].reshape(32, 32) == phase).all()
+        diffusivity = member["properties"]["diffusivity"][1]
+        assert cells["flux"][0][:, 0].mean() == pytest.approx(diffusivity, rel=0.05)
+        own = (line for line in lines if line["seed"] == str(member["seed"]))
+        means = [float(line["mean"]) for line in own if line["property"] == "Volume fraction"]
+        assert means == member["subvolumes"]["rows"][0]["mean"]
+        assert means[-1] == pytest.approx(phase.mean())
+
+
+@pytest.mark.usefixtures("section")
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ("--fields --along z", "y and x only"),
+        ("--fields --no-properties", "--no-properties"),
+        ("--subvolumes", "at least 16"),
+    ],
+)
+def test_a_batch_refuses_them_before_any_run(capsys, options, message):
+    words = "ensemble", "section.png", "--size", "12x12", "-o", "batch", *options.split()
+    assert main(words) != 0
+    assert message in capsys.readouterr().err and not list(Path().glob("batch/**/*.*"))

@@ -30,6 +30,7 @@ from annealith.structure.lattice import Lattice
 from annealith.support.errors import InputError
 from annealith.support.jobs import Progress, finish
 from annealith_app.cli.main import main
+from three_phases import layers
 
 SIZE = 0.25
 HOSTILE = '=1+1 <script src="x.js">$\\frac$ & Ωμέγα</script>'
@@ -140,6 +141,19 @@ def test_the_report_is_whole_and_keeps_text_as_text(project, tmp_path):
     assert 0.05 < phase_pixels(slices).mean() < 0.5
 
 
+def test_the_full_report_adds_the_fields_and_the_subvolumes(project, tmp_path):
+    page = Page(exported(project, tmp_path / "report.html", "full-report"))
+    assert len(page.links) == 7 and "Dead ends: " in page.text
+    assert "Subvolumes" in page.text and "Side (µm)" in page.text
+
+
+def test_a_full_report_of_several_phases_says_what_it_could_not_solve(tmp_path):
+    specimen = Specimen("Layers", layers((4, 4, 4), phases=(HOSTILE, "b", "c")))
+    page = Page(exported(Project(specimens=(specimen,)), tmp_path / "r.html", "full-report"))
+    assert page.text.count("There are no diffusion fields.") == 3 and "script" not in page.tags
+    assert "at least 16 voxels" in page.text
+
+
 def test_a_triangular_result_has_every_export_that_is_offered(project, tmp_path):
     settings = Settings(shape=(24, 28), method=Method.LATTICE_POINT, lattice=Lattice.TRIANGULAR)
     result = replace(project.results[0], volume=project.results[0].volume[0], settings=settings)
@@ -148,6 +162,7 @@ def test_a_triangular_result_has_every_export_that_is_offered(project, tmp_path)
     subject = Subject(project, Specimen("Result", result), recording=recorder)
     offered = [each for each in EXPORTS if not each.obstacle(subject)]
     assert {each.name for each in EXPORTS} - {each.name for each in offered} == {
+        "full-report",
         "sizes",
         "validation",
         "properties",

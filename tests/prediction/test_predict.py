@@ -131,6 +131,19 @@ def test_each_of_three_phases_is_predicted_and_the_whole_too():
     assert whole.labels == () and 1 / np.mean(1 / local) < whole.mean.value < local.mean()
 
 
+def test_the_sizes_hold_those_of_the_volume_that_was_cut(project, volume):
+    request = PropertyRequest(diffusivity=False, sizes=True)
+    scaled = project.with_segmentation(pixel_size_um=3.0)
+    found = annealith.predict(scaled, request, seed=1, shape=BOX)
+    truth = annealith.effective_properties(volume, sizes=True, pixel_size_um=3).sizes_um
+    wanted = truth.mean_thickness, truth.median_separated, np.mean(truth.critical_throat)
+    for each, value in zip(found.properties, wanted, strict=True):
+        assert each.unit == "µm" and each.mean.low < value < each.mean.high
+    thickness = found.find("local_thickness")
+    assert thickness.mean.high < 2 * thickness.mean.low
+    assert thickness.curve[0].value < thickness.curve[-1].value
+
+
 def test_stiffness_and_permeability_come_in_their_units(project):
     request = PropertyRequest(diffusivity=False, permeability=True, elastic=((1, 0.3), (5, 0.3)))
     plain = annealith.predict(project, request, seed=1, shape=(16, 16, 16))
@@ -150,7 +163,6 @@ def test_stiffness_and_permeability_come_in_their_units(project):
         ({}, (64, 64), "3D box"),
         ({}, (4000, 4000, 4000), "memory"),
         ({"diffusivity": False}, BOX, "at least one"),
-        ({"sizes": True}, BOX, "cannot be predicted"),
         ({"conductivities": (1, 2, 3)}, BOX, "Give two"),
     ],
 )

@@ -94,12 +94,34 @@ def test_a_stopped_run_has_exact_fractions(finished):
         ({"settings": Settings(shape=(16, 16), method="orthogonal")}, "annealers take two phases"),
         ({"settings": Settings(shape=(16, 16), match_clusters=True)}, "for two phases"),
         ({"volume_fraction": 0.2}, "cannot be set for 3"),
+        ({"phase_fraction": (3, 0.2)}, "no phase 3"),
         ({"source": "model", "model": annealith.parse_model("debye(a=2)")}, "describes two phases"),
     ],
 )
 def test_what_takes_two_phases_says_so(finished, changes, cause):
     with pytest.raises(InputError, match=cause):
         finish(annealith.run_project(replace(finished, **changes)))
+
+
+def test_one_phase_takes_a_given_fraction_and_the_others_keep_their_proportions(finished, tmp_path):
+    project = replace(finished, phase_fraction=(2, 0.5))
+    made = finish(annealith.run_project(project)).structure.fractions
+    seen = finished.results[0].structure.fractions
+    assert made[2] == pytest.approx(0.5, abs=1e-4)
+    assert made[0] / made[1] == pytest.approx(seen[0] / seen[1], rel=1e-3)
+    annealith.save_project(project, tmp_path / "work.annealith")
+    assert annealith.load_project(tmp_path / "work.annealith").phase_fraction == (2, 0.5)
+    with pytest.raises(InputError, match="three phases or more"):
+        analyse(replace(project_of(cuts((64, 64), 2)), phase_fraction=(1, 0.5))).required_target()
+
+
+def test_a_sweep_varies_the_fraction_of_one_label(tmp_path):
+    tifffile.imwrite(image := tmp_path / "section.tif", cuts((96, 96)))
+    options = "--phases all --size 32x32 --start gaussian --no-properties --fraction-of 0"
+    words = "sweep", str(image), *options.split(), "--vary", "fraction=0.25,0.5"
+    assert main([*words, "-o", str(tmp_path)]) == 0
+    for share in (0.25, 0.5):
+        assert np.mean(tifffile.imread(tmp_path / f"fraction={share}_seed=1.tif") == 0) == share
 
 
 def test_the_commands_measure_reconstruct_and_repeat_three_phases(tmp_path, capsys):

@@ -7,18 +7,22 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from annealith.batch.cluster import DaskExecutor
 from annealith.batch.members import Member
 from annealith.batch.plans import Case, with_seeds
 from annealith.batch.running import run_batch
-from annealith.batch.summary import Summary, save_summaries, summarise
+from annealith.batch.summary import Summary, save_studies, save_summaries, summarise
 from annealith.export.volume import check_volume_path, save_volume, volume_files
 from annealith.project.analysis import Analysis
 from annealith.properties.results import PropertyRequest
+from annealith.properties.subvolumes import SubvolumeStudy
 from annealith.properties.summary import check_request
 from annealith.structure.lattice import Lattice
+from annealith.structure.microstructure import Microstructure
 from annealith.support.errors import InputError
-from annealith_app.cli import console, run_options, values
+from annealith_app.cli import console, property_outputs, run_options, values
 from annealith_app.cli.main import INTERRUPTED
 from annealith_app.cli.property_options import add_property_options, property_request
 
@@ -41,6 +45,8 @@ def add_batch_options(parser: argparse.ArgumentParser, *, count: int) -> None:
         "--no-properties", action="store_true", help="summarise only S2 and the energy"
     )
     add_property_options(group)
+    group.add_argument("--fields", action="store_true", help="save each member's fields as VTK")
+    property_outputs.add_interior_options(group)
     run_options.add_run_options(parser)
 
 
@@ -61,6 +67,9 @@ def run_variants(variants: Sequence[Variant], arguments: argparse.Namespace) -> 
 
     if request is not None and (sections := variants[0][0].sections):
         check_request(request, sections[0])
+    if request is not None and _looks_inside(arguments):
+        for analysis, _ in variants:
+            property_outputs.check_interior(arguments, request, _blank(analysis))
     with console.stop_on_interrupt() as stop:
         members = console.run_with_progress(
             run_batch(
@@ -84,8 +93,9 @@ def run_variants(variants: Sequence[Variant], arguments: argparse.Namespace) -> 
     if summaries:
         save_summaries(summaries, folder)
     complete = len(members) == len(cases)
+    studies = _look_inside(members, request, arguments) if complete and request else {}
     if arguments.json:
-        groups = [_findings(summary, folder, suffix) for summary in summaries]
+        groups = [_findings(summary, studies, folder, suffix) for summary in summaries]
         console.print_json({"complete": complete, "folder": str(folder), "groups": groups})
     else:
         for summary in summaries:
@@ -107,9 +117,40 @@ def _request(arguments: argparse.Namespace, cases: Sequence[Case]) -> PropertyRe
     square = all(case.project.settings.lattice == Lattice.SQUARE for case in cases)
     if square and not arguments.no_properties:
         return request
-    if not PropertyRequest().covers(request):
+    if _looks_inside(arguments) or not PropertyRequest().covers(request):
         raise InputError("Properties need the square lattice, and cannot go with --no-properties.")
     return None
+
+
+def _looks_inside(arguments: argparse.Namespace) -> bool:
+    return bool(arguments.fields or arguments.along or arguments.subvolumes)
+
+
+def _blank(analysis: Analysis) -> Microstructure:
+    """A volume with the box and the phases of this variant's members."""
+    shape = analysis.project.settings.shape
+    labels = np.zeros(shape, np.uint8)
+    if not analysis.sections:
+        return Microstructure(labels.view(bool))
+    return replace(analysis.sections[0], labels=labels, mask=None, plane=None)
+
+
+def _look_inside(
+    members: Sequence[Member], request: PropertyRequest, arguments: argparse.Namespace
+) -> dict[Member, SubvolumeStudy]:
+    """Write each member's fields and subvolumes, as far as they were asked for."""
+    studies = {}
+    for member in members:
+        structure = member.result.structure
+        if arguments.fields:
+            path = arguments.output / _file_name(member, "_fields.vtk")
+            property_outputs.save_fields(arguments, request, structure, path)
+        if arguments.subvolumes:
+            studies[member] = property_outputs.run_study(structure, request, member.properties)
+    if studies:
+        save_studies(studies, arguments.output)
+        console.say(f"Saved {arguments.output / 'subvolumes.csv'}.")
+    return studies
 
 
 def _file_name(member: Member, suffix: str) -> str:
@@ -118,7 +159,9 @@ def _file_name(member: Member, suffix: str) -> str:
     return re.sub(r"[^\w=.+-]", "-", stem) + suffix
 
 
-def _findings(summary: Summary, folder: Path, suffix: str) -> dict[str, Any]:
+def _findings(
+    summary: Summary, studies: Mapping[Member, SubvolumeStudy], folder: Path, suffix: str
+) -> dict[str, Any]:
     members = [
         {
             "file": _file_name(member, suffix),
@@ -136,6 +179,7 @@ def _findings(summary: Summary, folder: Path, suffix: str) -> dict[str, Any]:
             "reused": member.reused,
             "properties": member.properties,
         }
+        | ({"subvolumes": property_outputs.plain_study(studies[member])} if studies else {})
         for member in summary.members
     ]
     return {

@@ -21,7 +21,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     """Add the command's arguments."""
     parser.formatter_class = argparse.RawDescriptionHelpFormatter
     parser.epilog = "what can be exported:\n" + "\n".join(
-        f"  {each.name:<12}{' '.join(each.suffixes):<16}{each.description}" for each in EXPORTS
+        f"  {each.name:<13}{' '.join(each.suffixes):<16}{each.description}" for each in EXPORTS
     )
     parser.add_argument("project", metavar="PROJECT", help="a saved project, or a volume")
     parser.add_argument("-o", "--output", required=True, metavar="FILE", help="the file to write")

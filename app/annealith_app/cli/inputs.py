@@ -67,6 +67,12 @@ def add_input_options(parser: argparse.ArgumentParser, *, files_required: bool =
     add("--sheet", metavar="NAME", help="the sheet of a workbook")
     add = parser.add_argument_group("material").add_argument
     add("--fraction", type=values.number, metavar="PHI", help="volume fraction (default: measured)")
+    add(
+        "--fraction-of",
+        type=values.whole_number,
+        metavar="LABEL",
+        help="of 3+ phases, which has it",
+    )
     add("--range", type=values.whole_number, metavar="R", help="the last bin, in pixels")
     add(
         "--symmetry",
@@ -125,6 +131,10 @@ def apply_input_options(project: Project, arguments: argparse.Namespace) -> Proj
         symmetry=values.stated(arguments.symmetry) or perpendicular,
         pixel_size_um=None if project.micrographs else arguments.pixel_size,
     )
+    if arguments.fraction_of is not None:
+        if arguments.fraction is None:
+            raise InputError("--fraction-of names the label for --fraction, which was not given.")
+        changes["phase_fraction"] = arguments.fraction_of, changes.pop("volume_fraction")
     return with_segmentation_options(replace(project, **changes), arguments)
 
 

@@ -33,7 +33,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--save-project", type=Path, metavar="FILE.annealith", help="save inputs and prediction")
     add("--plot", type=Path, metavar="FILE", help="each property against the fraction: png or svg")
     console.add_json_option(parser)
-    add_property_options(parser.add_argument_group("properties"), predictable=True)
+    add_property_options(parser.add_argument_group("properties"))
     run_options.add_target_options(parser, size_help="of each volume (default: by the features)")
     add_input_options(parser, files_required=False)
 

@@ -7,6 +7,7 @@ from itertools import zip_longest
 from typing import Any
 
 from annealith.descriptors.curves import measure_curves
+from annealith.export.property_charts import study_table
 from annealith.image.settings import Phase
 from annealith.project.specimen import ensemble_of
 from annealith.properties.doubts import property_warnings
@@ -71,7 +72,8 @@ def run(arguments: argparse.Namespace) -> int:
     else:
         _print(members, curves)
         if study:
-            property_outputs.print_study(study)
+            print("\nSubvolumes: mean ± standard deviation")
+            volumes.print_table(study_table(study))
     return 0
 
 

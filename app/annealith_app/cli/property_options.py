@@ -1,4 +1,4 @@
-"""The options that choose properties, shared by properties, ensemble and sweep."""
+"""The options that choose properties, shared by properties, predict, ensemble and sweep."""
 
 import argparse
 from functools import partial
@@ -9,7 +9,7 @@ from annealith.properties.results import PropertyRequest
 from annealith_app.cli import values
 
 
-def add_property_options(group: argparse._ArgumentGroup, *, predictable: bool = False) -> None:
+def add_property_options(group: argparse._ArgumentGroup) -> None:
     """Add a flag for each property: to leave it out, if it is computed by default."""
     group.add_argument(
         "--through",
@@ -18,8 +18,6 @@ def add_property_options(group: argparse._ArgumentGroup, *, predictable: bool = 
         help="with --phases, describe these labels together as one phase (default: each in turn)",
     )
     for entry in PROPERTIES:
-        if predictable and not entry.predictable:
-            continue
         flag, title = entry.key.replace("_", "-"), entry.title.lower()
         if entry.parameters:
             one = ":".join(parameter.name.upper() for parameter in entry.parameters)

@@ -1,4 +1,4 @@
-"""What ``annealith properties`` gives beside its table: fields, subvolumes and plots."""
+"""What a command gives beside its table of properties: fields, subvolumes and plots."""
 
 import argparse
 from collections.abc import Sequence
@@ -9,7 +9,13 @@ from annealith.export.property_charts import mercury_charts, size_charts, trend_
 from annealith.export.vtk import write_fields
 from annealith.properties.fields import check_fields, requested_kinds, solve_fields
 from annealith.properties.results import Properties, PropertyRequest
-from annealith.properties.subvolumes import SubvolumeStudy, study_subvolumes, trends
+from annealith.properties.subvolumes import (
+    SubvolumeStudy,
+    check_subvolumes,
+    study_notes,
+    study_subvolumes,
+    trends,
+)
 from annealith.structure.microstructure import Microstructure
 from annealith.support.errors import InputError
 from annealith.support.files import check_writable
@@ -18,13 +24,20 @@ from annealith_app.cli import console, volumes
 
 def add_options(parser: argparse.ArgumentParser) -> None:
     """Add the flags that ``check`` and ``produce`` read."""
-    add = parser.add_argument_group("fields and plots").add_argument
+    group = parser.add_argument_group("fields and plots")
+    add = group.add_argument
     add(
         "--fields", type=Path, metavar="FILE.vtk", help="save each property's fields and the labels"
     )
+    add_interior_options(group)
+    add("--plot", type=Path, metavar="FILE", help="draw --sizes and --subvolumes as .png or .svg")
+
+
+def add_interior_options(group: argparse._ArgumentGroup) -> None:
+    """Add those of them that a batch takes too."""
+    add = group.add_argument
     add("--along", choices=list("zyx"), help="the axis that drives them (default: the first)")
     add("--subvolumes", action="store_true", help="repeat the properties on ever larger parts")
-    add("--plot", type=Path, metavar="FILE", help="draw --sizes and --subvolumes as .png or .svg")
 
 
 def check(
@@ -33,8 +46,6 @@ def check(
     """Raise InputError now, before any solve, if these flags cannot be met."""
     if len(found) > 1 and (arguments.fields or arguments.subvolumes):
         raise InputError("--fields and --subvolumes take one volume, not an ensemble.")
-    if arguments.along and not arguments.fields:
-        raise InputError("--along applies only with --fields.")
     if arguments.plot and not (request.sizes or arguments.subvolumes):
         raise InputError("--plot draws --sizes or --subvolumes, and neither was given.")
     for path, suffixes in ((arguments.fields, [".vtk"]), (arguments.plot, [".png", ".svg"])):
@@ -43,12 +54,44 @@ def check(
                 raise InputError(f"The name {path.name} must end in {' or '.join(suffixes)}.")
             check_writable(path)
             volumes.refuse_replacing(path, arguments.volumes)
+    check_interior(arguments, request, found[0])
+
+
+def check_interior(
+    arguments: argparse.Namespace, request: PropertyRequest, structure: Microstructure
+) -> None:
+    """Raise InputError unless ``--fields`` and ``--subvolumes`` suit a volume like this one."""
+    if arguments.along and not arguments.fields:
+        raise InputError("--along applies only with --fields.")
     if arguments.fields:
-        if not (kinds := requested_kinds(request, found[0])):
+        if not (kinds := requested_kinds(request, structure)):
             raise InputError(
                 "--fields needs a property to solve; of several phases, choose with --through."
             )
-        check_fields(found[0], kinds, _axis(arguments, found[0]))
+        check_fields(structure, kinds, _axis(arguments, structure))
+    if arguments.subvolumes:
+        check_subvolumes(structure.shape)
+
+
+def save_fields(
+    arguments: argparse.Namespace, request: PropertyRequest, structure: Microstructure, path: Path
+) -> None:
+    """Solve for the fields of what was requested, and write them."""
+    fields, axis = [], _axis(arguments, structure)
+    for kind in requested_kinds(request, structure):
+        fields += console.run_with_progress(solve_fields(structure, kind, request, axis))
+    console.run_with_progress(write_fields(structure, fields, path))
+    names = (f"{each.name} ({each.unit})" if each.unit else each.name for each in fields)
+    console.say(f"Saved {path}: {', '.join(names)}.")
+
+
+def run_study(
+    structure: Microstructure, request: PropertyRequest, known: Properties | None
+) -> SubvolumeStudy:
+    """The subvolumes, with a warning of any that did not converge."""
+    study = console.run_with_progress(study_subvolumes(structure, request, known=known))
+    console.warn(study_notes(study))
+    return study
 
 
 def produce(
@@ -59,15 +102,8 @@ def produce(
 ) -> SubvolumeStudy | None:
     """Write the files that were asked for, and return the subvolumes if they were."""
     if arguments.fields:
-        fields, axis = [], _axis(arguments, structure)
-        for kind in requested_kinds(request, structure):
-            fields += console.run_with_progress(solve_fields(structure, kind, request, axis))
-        console.run_with_progress(write_fields(structure, fields, arguments.fields))
-        names = (f"{each.name} ({each.unit})" if each.unit else each.name for each in fields)
-        console.say(f"Saved {arguments.fields}: {', '.join(names)}.")
-    study = None
-    if arguments.subvolumes:
-        study = console.run_with_progress(study_subvolumes(structure, request, known=members[0]))
+        save_fields(arguments, request, structure, arguments.fields)
+    study = run_study(structure, request, members[0]) if arguments.subvolumes else None
     if arguments.plot:
         from annealith.export.plots import chart_figure, save_figure
 
@@ -95,17 +131,6 @@ def plain_study(study: SubvolumeStudy) -> dict[str, Any]:
     ]
     counts = [len(parts) for parts in study.parts]
     return {"sides": study.sides, "unit": study.unit, "counts": counts, "rows": rows}
-
-
-def print_study(study: SubvolumeStudy) -> None:
-    """A line for each size, and one for the uncertainty of the whole box."""
-    columns = [[f"Side ({study.unit})", *(f"{side:.4g}" for side in study.sides), "Uncertainty"]]
-    for trend in trends(study):
-        error = "undefined" if trend.uncertainty is None else f"± {trend.uncertainty:.2g}"
-        heading = f"{trend.name} ({trend.unit})" if trend.unit else trend.name
-        columns.append([heading, *map(str, trend.values), error])
-    print("\nSubvolumes: mean ± standard deviation")
-    volumes.print_table(list(zip(*columns, strict=True)))
 
 
 def _axis(arguments: argparse.Namespace, structure: Microstructure) -> int:

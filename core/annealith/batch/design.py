@@ -27,7 +27,7 @@ _FRACTIONS = 0.001, 0.999
 
 @dataclass(frozen=True, kw_only=True)
 class DesignVariable:
-    """A number to vary. ``model_at`` gives the model for a value; the fraction has none."""
+    """A number to vary. ``setting`` gives what the project's ``field`` is for each value."""
 
     name: str
     unit: str = ""
@@ -35,7 +35,8 @@ class DesignVariable:
     lowest: float
     highest: float
     whole: bool = False
-    model_at: Callable[[float], Model] | None = None
+    field: str = "volume_fraction"
+    setting: Callable[[float], object] = float
 
     @property
     def label(self) -> str:
@@ -65,20 +66,30 @@ class DesignVariable:
 
 
 def design_variables(analysis: Analysis) -> list[DesignVariable]:
-    """The fraction, and the numbers of the model if that is the target."""
+    """The fraction, or each phase's, and the numbers of the model if that is the target."""
     target = analysis.required_target()
-    if analysis.set_curves:
-        raise InputError(
-            "A sweep varies the fraction or the model of two phases, and the images are split "
-            "into more: merge phases on the Image page."
-        )
     lowest, highest = _FRACTIONS
     fraction = DesignVariable(
         name="Volume fraction", value=target.volume_fraction, lowest=lowest, highest=highest
     )
+    if target.parts:
+        return [
+            replace(
+                fraction,
+                name=f"Fraction of {name}",
+                value=target.fractions[label],
+                field="phase_fraction",
+                setting=partial(_of_label, label),
+            )
+            for label, name in enumerate(analysis.sections[0].phases)
+        ]
     model = analysis.project.model
     is_target = analysis.project.source == Source.MODEL or analysis.correlation is None
     return [fraction, *(_model_variables(model) if model is not None and is_target else ())]
+
+
+def _of_label(label: int, fraction: float) -> tuple[int, float]:
+    return label, fraction
 
 
 def _model_variables(model: Model) -> Iterator[DesignVariable]:
@@ -89,7 +100,8 @@ def _model_variables(model: Model) -> Iterator[DesignVariable]:
                 value=term.weight,
                 lowest=0,
                 highest=editing.free_weight(model, without=index),
-                model_at=partial(editing.with_weight, model, index),
+                field="model",
+                setting=partial(editing.with_weight, model, index),
             )
         for position, basis in enumerate(term.factors):
             where = f", term {index + 1}" * (len(model.terms) > 1)
@@ -102,7 +114,8 @@ def _model_variables(model: Model) -> Iterator[DesignVariable]:
                     lowest=parameter.lowest,
                     highest=parameter.highest,
                     whole=parameter.whole,
-                    model_at=partial(editing.with_value, model, index, position, place),
+                    field="model",
+                    setting=partial(editing.with_value, model, index, position, place),
                 )
 
 
@@ -112,10 +125,7 @@ def design_cases(
     """``count`` seeds for each value. A case's ``parameters`` has it under the variable's label."""
     if project.settings.lattice != Lattice.SQUARE:
         raise InputError("Properties need the square lattice; choose it in the expert settings.")
-    if variable.model_at is None:
-        cases = sweep(project, {"volume_fraction": values}, count=count)
-    else:
-        cases = sweep(project, {"model": list(map(variable.model_at, values))}, count=count)
+    cases = sweep(project, {variable.field: list(map(variable.setting, values))}, count=count)
     return [
         replace(case, parameters={variable.label: values[index // count]})
         for index, case in enumerate(cases)

@@ -48,7 +48,7 @@ class DesignResults:
     @property
     def leading(self) -> str:
         """The first property that took a solve, or else the specific surface."""
-        return next(name for name in self.columns if name not in _UNSOLVED)
+        return next(name for name in self.columns if not name.startswith(_UNSOLVED))
 
     @property
     def warnings(self) -> list[str]:

@@ -13,7 +13,7 @@ from annealith.project.project import Project, Source
 from annealith.support.errors import InputError
 
 MOST_MEMBERS = 10_000
-_PROJECT_FIELDS = ("volume_fraction", "reach", "symmetry")
+_PROJECT_FIELDS = ("volume_fraction", "phase_fraction", "reach", "symmetry")
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,8 +81,9 @@ def sweep(project: Project, vary: Mapping[str, Sequence[Any]], *, count: int = 1
     project : Project
         Gives everything that is not varied.
     vary : mapping of str to sequence
-        The values of each. A key is ``volume_fraction``, ``reach``, ``symmetry``, ``model``, or a
-        field of ``Settings``, ``ClassicSettings`` or ``SegmentationSettings``.
+        The values of each. A key is ``volume_fraction``, ``phase_fraction``, ``reach``,
+        ``symmetry``, ``model``, or a field of ``Settings``, ``ClassicSettings`` or
+        ``SegmentationSettings``.
     count : int
         The seeds for each combination; all have the same ones.
 

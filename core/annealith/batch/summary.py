@@ -11,6 +11,7 @@ from annealith.export.tables import axis_names, save_table
 from annealith.project.analysis import Analysis
 from annealith.project.specimen import Specimen
 from annealith.project.validating import validate_specimens
+from annealith.properties.subvolumes import SubvolumeStudy, trends
 from annealith.properties.table import Estimate, PropertyRow, property_table
 from annealith.structure.lattice import Lattice
 from annealith.support.files import PathLike
@@ -71,6 +72,22 @@ def save_summaries(summaries: Sequence[Summary], folder: PathLike) -> None:
             for line in lines_of(summary)
         )
         save_table([(*swept, *header), *lines], Path(folder) / f"{name}.csv")
+
+
+def save_studies(studies: Mapping[Member, SubvolumeStudy], folder: PathLike) -> None:
+    """Write ``subvolumes.csv``, with a line for each member, property and size."""
+    swept = next(iter(studies)).parameters
+    lines: list[tuple[object, ...]] = [
+        (*swept, "seed", "property", "unit", "side", "unit of the side", "mean", "spread")
+    ]
+    for member, study in studies.items():
+        which = *map(_as_number, member.parameters.values()), member.result.seed
+        lines += [
+            (*which, trend.name, trend.unit, side, study.unit, value.mean, value.spread)
+            for trend in trends(study, every_row=True)
+            for side, value in zip(study.sides, trend.values, strict=True)
+        ]
+    save_table(lines, Path(folder) / "subvolumes.csv")
 
 
 def _as_number(value: object) -> object:

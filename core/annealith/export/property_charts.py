@@ -107,6 +107,18 @@ def trend_chart(study: SubvolumeStudy, trend: Trend) -> Chart:
     )
 
 
+def study_table(study: SubvolumeStudy) -> list[tuple[str, ...]]:
+    """Headings, a line for each size, and one for the uncertainty of the whole box."""
+    from annealith.properties.subvolumes import trends
+
+    columns = [[f"Side ({study.unit})", *(f"{side:.4g}" for side in study.sides), "Uncertainty"]]
+    for trend in trends(study):
+        error = "undefined" if trend.uncertainty is None else f"± {trend.uncertainty:.2g}"
+        heading = f"{trend.name} ({trend.unit})" if trend.unit else trend.name
+        columns.append([heading, *map(str, trend.values), error])
+    return list(zip(*columns, strict=True))
+
+
 def _phases(found: Properties, colours: Sequence[str]) -> Iterator[tuple[str, str | None, Sizes]]:
     colours = phase_colours(colours, len(found.phase_names), labelled=True)
     for name, colour, part in zip(found.phase_names, colours, found.each_phase, strict=False):

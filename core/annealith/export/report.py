@@ -60,11 +60,13 @@ def write_report(
     warnings: Sequence[str] = (),
     micrograph: tuple[Micrograph, Segmentation] | None = None,
     methods: Methods | None = None,
+    interior: Sequence[Html] = (),
 ) -> Job[None]:
     """Write the report of ``structure``, which the run ``result`` made if there was one.
 
     ``inputs`` are (name, value) rows that say where the target came from. Several ``properties``
-    are those of an ensemble. ``warnings`` stand beside the answer.
+    are those of an ensemble. ``warnings`` stand beside the answer, and the sections of
+    ``interior`` after the properties.
     """
     yield Progress("Drawing the report", 0)
     summary = table([*_geometry(structure), *(_outcome(result) if result else ())])
@@ -99,6 +101,7 @@ def write_report(
     if sizes := size_charts(properties, structure.colours):
         curves = chart_figure([*sizes, *mercury_charts(properties, structure.colours)])
         parts += [element("h2", "Sizes"), _picture(curves, "Size distributions")]
+    parts += interior
     if result is not None:
         parts += [element("h2", "Settings of the run"), table(_settings(result))]
     if inputs:

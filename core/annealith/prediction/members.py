@@ -12,8 +12,10 @@ from annealith.annealing.settings import Settings
 from annealith.generators.fits import FittedStart, GivenStart
 from annealith.properties.catalogue import PROPERTIES
 from annealith.properties.results import PropertyRequest
+from annealith.properties.sizes import SIZE_KEYS
 from annealith.structure.microstructure import Microstructure
 from annealith.support.jobs import Job, Progress, part_of
+from annealith.target.fractions import with_share
 from annealith.target.target import Target
 
 T = TypeVar("T")
@@ -56,19 +58,8 @@ def plan_members(starts: int, phases: int) -> list[Variation]:
 
 
 def shifted(fractions: Sequence[float], label: int, shift: float) -> list[float]:
-    """The fractions once the log-odds of one have moved. The others keep their proportions."""
-    own = float(expit(logit(fractions[label]) + shift))
-    rest = (1 - own) / (1 - fractions[label])
-    return [own if k == label else each * rest for k, each in enumerate(fractions)]
-
-
-def with_fractions(target: Target, fractions: Sequence[float]) -> Target:
-    """The target with the same scaled autocovariances at other fractions."""
-    parts = {
-        labels: replace(part, volume_fraction=sum(fractions[k] for k in labels))
-        for labels, part in target.parts.items()
-    }
-    return replace(target, volume_fraction=fractions[1], parts=parts)
+    """The fractions once the log-odds of one have moved."""
+    return with_share(fractions, label, float(expit(logit(fractions[label]) + shift)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,7 +97,7 @@ class PredictionTask:
         from annealith.properties.summary import solve_roughly
 
         whole = self.request.labels_in(structure)
-        asked = [e for e in PROPERTIES if e.predictable and getattr(self.request, e.key)]
+        asked = [e for e in PROPERTIES if getattr(self.request, e.key)]
         solves = [(e, labels) for labels in self.through for e in asked if not e.parameters]
         solves += [(entry, whole) for entry in asked if entry.parameters]
         readings = []
@@ -126,9 +117,9 @@ def at_full_resolution(reading: Reading, coarser: Reading, downsample: int) -> R
     """Undo the loss from downsampling, given the same reading with voxels twice as wide.
 
     Coarse voxels pinch throats and struts, and the root of a property falls in proportion to
-    their width. That of the permeability does not, so it is left as it is.
+    their width. The permeability and the sizes do not, so they are left as they are.
     """
-    if reading.key == "permeability":
+    if reading.key in ("permeability", *SIZE_KEYS):
         return reading
     own, other = np.sqrt(reading.values), np.sqrt(coarser.values)
     roots = np.maximum(own + (own - other) * (1 - 1 / downsample), 0)

@@ -13,6 +13,7 @@ from scipy.special import expit, logit, ndtri
 
 from annealith.prediction.members import Reading, Variation
 from annealith.properties.predicted import PredictedProperty, Uncertainty, ValueRange
+from annealith.properties.sizes import SIZE_KEYS
 from annealith.support.arrays import FloatArray
 
 _DRAWS = 4000
@@ -25,11 +26,13 @@ class Allowances(NamedTuple):
     """What no section shows, as the change of the fraction's log-odds that would do the same.
 
     ``hidden`` is the standard deviation for the connections in 3D that all the starts miss alike,
-    and ``depth`` that which is added if the images show only two directions.
+    and ``depth`` that which is added if the images show only two directions. Sizes hardly follow
+    the fraction, so ``sizes`` has for each of SIZE_KEYS the standard deviation of its logarithm.
     """
 
     hidden: float
     depth: float
+    sizes: tuple[float, ...] = (0.0,) * len(SIZE_KEYS)
 
 
 ALLOWANCES = Allowances(hidden=0.04, depth=0.12)
@@ -152,7 +155,7 @@ class _Forecast:
         self._labels = _curve_labels(known, reading.labels)
         self._is_inverse = reading.key == "tortuosity"
         rng, half = np.random.default_rng(0), ndtri(np.linspace(0.5, 1, _DRAWS // 2 + 1)[:-1])
-        rows = np.tile(half, (4 * len(self._labels) + 3, 1))
+        rows = np.tile(half, (4 * len(self._labels) + 3 + (reading.key in SIZE_KEYS), 1))
         rows = rng.permuted(rows, axis=1) * rng.choice([-1, 1], rows.shape)
         self._normals = np.hstack([rows, -rows])
 
@@ -255,6 +258,10 @@ class _Forecast:
             fraction += self._fraction_change(label, real)
         if self._reading.key == "permeability":  # its root is a length
             roots *= np.exp(error(Uncertainty.SAMPLING, _SIZE_ERROR * sampling))
+        elif self._reading.key in SIZE_KEYS:
+            unseen = factor * self._calibration.sizes[SIZE_KEYS.index(self._reading.key)]
+            stretch = error(Uncertainty.SAMPLING, _SIZE_ERROR * sampling)
+            roots *= np.exp((stretch + error(Uncertainty.STARTS, unseen)) / 2)
         return roots, np.clip(fraction, 1e-12, 1)
 
     def _fraction_change(self, label: int, shifts: FloatArray) -> FloatArray:

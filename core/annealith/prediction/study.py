@@ -21,7 +21,6 @@ from annealith.prediction.members import (
     Variation,
     plan_members,
     shifted,
-    with_fractions,
 )
 from annealith.project.adapting import adapt
 from annealith.project.analysis import Analysis, analyse
@@ -39,6 +38,7 @@ from annealith.support.arrays import FloatArray, Shape, shape_text
 from annealith.support.errors import InputError
 from annealith.support.jobs import Job, Progress
 from annealith.support.threads import single_threaded_blas
+from annealith.target.fractions import with_fractions
 from annealith.target.target import Target
 from annealith.validation.advice import Concern
 
@@ -111,8 +111,10 @@ def plan_study(
     if sections and given is None:
         sampling, threshold = sampling_errors(analysis), threshold_errors(analysis, segmenter)
         notes += [_SEGMENTED] * all(each.source_labels for each in analysis.segmentations)
+        if project.phase_fraction is not None:
+            sampling[project.phase_fraction[0]] = threshold[project.phase_fraction[0]] = 0
     # The starts are fitted to the images as they are, whatever fraction they are then built at.
-    as_seen = replace(project, volume_fraction=None) if sections else project
+    as_seen = replace(project, volume_fraction=None, phase_fraction=None) if sections else project
     with single_threaded_blas:
         starts = yield from _starts(analyse(as_seen, analysis, advice=False))
 
@@ -149,11 +151,7 @@ def plan_study(
 
 
 def _check(request: PropertyRequest, shape: Shape | None) -> None:
-    asked = [entry for entry in PROPERTIES if getattr(request, entry.key)]
-    for entry in asked:
-        if not entry.predictable:
-            raise InputError(f"{entry.title} are measured on a volume, and cannot be predicted.")
-    if not asked:
+    if not any(getattr(request, entry.key) for entry in PROPERTIES):
         raise InputError("Choose at least one property to predict.")
     if shape is not None and (len(shape) != 3 or min(shape) < _SMALLEST_SIDE):
         raise InputError(

@@ -196,6 +196,10 @@ def _target(analysis: Analysis) -> Target | None:
 
         names = analysis.segmentations[0].structure.phases
         return phases_target(project, analysis.set_curves, names, analysis.pixel_size_um)
+    if project.phase_fraction is not None:
+        raise InputError(
+            "The fraction of a label is for three phases or more; of two, set the volume fraction."
+        )
     wants_model = project.source == Source.MODEL or analysis.correlation is None
     if wants_model and project.model is not None:
         fraction, reach = project.volume_fraction, project.reach

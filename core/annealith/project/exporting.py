@@ -211,11 +211,13 @@ def _write_animation(subject: Subject, path: Path) -> Job[None]:
     )
 
 
-def _write_report(subject: Subject, path: Path) -> Job[None]:
+def _write_report(subject: Subject, path: Path, *, full: bool = False) -> Job[None]:
     from annealith.project.reporting import report_specimen
 
     specimen = subject.required_specimen()
-    return report_specimen(subject.project, specimen, path, subject.analysis, subject.ensemble)
+    return report_specimen(
+        subject.project, specimen, path, subject.analysis, subject.ensemble, full=full
+    )
 
 
 def _needs_dimensions(dimensions: tuple[int, ...], subject: Subject) -> str:
@@ -310,6 +312,16 @@ EXPORTS = (
         suffixes=(".html",),
         aliases=(".htm",),
         write=_write_report,
+    ),
+    Export(
+        name="full-report",
+        title="Full report",
+        description="The report, with the fields and subvolumes. It solves for them, so is slower.",
+        group=Group.STORY,
+        suffixes=(".html",),
+        aliases=(".htm",),
+        write=partial(_write_report, full=True),
+        obstacle=_needs_square_lattice,
     ),
     Export(
         name="animation",

@@ -12,6 +12,7 @@ from annealith.project.project import Project, Source
 from annealith.project.sections import measure_directions, measure_sections
 from annealith.structure.planes import Plane
 from annealith.support.errors import InputError
+from annealith.target.fractions import with_fractions, with_share
 from annealith.target.measured import measured_target, suggested_reach
 from annealith.target.target import Target
 
@@ -45,7 +46,13 @@ def phases_target(
             "use the images as the target, or merge phases."
         )
     if project.volume_fraction is not None:
-        raise InputError(f"One volume fraction cannot be set for {count} phases.")
+        raise InputError(
+            f"One volume fraction cannot be set for {count} phases without naming its label."
+        )
+    if project.phase_fraction is not None and project.phase_fraction[0] not in range(count):
+        raise InputError(
+            f"There is no phase {project.phase_fraction[0]}: the labels are 0 to {count - 1}."
+        )
     for label, name in enumerate(names):
         if curves[label,].radial.volume_fraction == 0:
             raise InputError(f"No section shows the phase {name}: merge it, or ask for fewer.")
@@ -64,4 +71,7 @@ def phases_target(
         labels: measured_target(found.radial, axes=axes(found), reach=reach)
         for labels, found in curves.items()
     }
-    return replace(parts[1,], pixel_size_um=pixel_size_um, parts=parts)
+    target = replace(parts[1,], pixel_size_um=pixel_size_um, parts=parts)
+    if project.phase_fraction is None:
+        return target
+    return with_fractions(target, with_share(target.fractions, *project.phase_fraction))

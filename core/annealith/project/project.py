@@ -72,6 +72,9 @@ class Project:
         Which of the images, the table and the model is the target.
     volume_fraction : float, optional
         Overrides the fraction of the data.
+    phase_fraction : (int, float), optional
+        Does so for three phases or more: a label and its fraction. The others keep their
+        proportions.
     reach : int, optional
         The last bin to match, in pixels; by default it follows from the data or the box.
     pixel_size_um : float, optional
@@ -106,6 +109,7 @@ class Project:
     model: Model | None = None
     source: Source = Source.IMAGES
     volume_fraction: float | None = None
+    phase_fraction: tuple[int, float] | None = None
     reach: int | None = None
     pixel_size_um: float | None = None
     settings: Settings = field(default_factory=Settings)
@@ -127,6 +131,7 @@ class Project:
         for name, choices in (("symmetry", Symmetry), ("source", Source)):
             object.__setattr__(self, name, as_member(choices, getattr(self, name), name))
         check_fraction(self.volume_fraction)
+        check_fraction(self.phase_fraction and self.phase_fraction[1])
         check_reach(self.reach)
         check_pixel_size(self.pixel_size_um)
         self._reconcile_lists()

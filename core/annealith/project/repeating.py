@@ -130,6 +130,9 @@ def _input_words(project: Project) -> list[str] | None:
     for name, flag in (flags | {"planes": "planes"}).items():
         if value := getattr(project, name):
             words += [f"--{flag}", _spelled(value)]
+    if project.phase_fraction is not None:
+        label, fraction = project.phase_fraction
+        words += ["--fraction", str(fraction), "--fraction-of", str(label)]
     if project.planes or project.symmetry != Symmetry.ISOTROPIC:
         words += ["--symmetry", str(project.symmetry)]
     return words

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from annealith.annealing.progress import StopReason
 from annealith.export.answer import method_text
+from annealith.export.interior import interior_sections
 from annealith.export.report import Methods, write_report
 from annealith.image.segmented import Segmentation
 from annealith.image.settings import SegmentationSettings
@@ -24,6 +25,8 @@ from annealith.support.files import PathLike
 from annealith.support.jobs import Job
 from annealith.target.formula import format_model
 
+_ONLY_GEOMETRY = "Transport properties were not computed; only the geometry is described."
+
 
 def report_specimen(
     project: Project,
@@ -31,10 +34,13 @@ def report_specimen(
     path: PathLike,
     previous: Analysis | None = None,
     ensemble: Sequence[Specimen] = (),
+    *,
+    full: bool = False,
 ) -> Job[None]:
     """Validate a specimen and write its report. A part that cannot be made becomes a note.
 
-    Transport takes long to solve, so it appears only if the specimen holds it already.
+    Transport takes long to solve, so it appears only if the specimen holds it already. A
+    ``full`` report solves for the diffusivity if nothing is known, and adds fields and subvolumes.
     """
     analysis, validation = Analysis(project=project), None
     properties = averaged_properties(specimen, ensemble)
@@ -46,11 +52,15 @@ def report_specimen(
         notes.append(f"The result was not validated. {error}")
     if not properties and not specimen.structure.triangular:
         try:
-            geometry = PropertyRequest(diffusivity=False)
-            properties = [(yield from compute_properties(specimen, geometry))]
-            notes.append("Transport properties were not computed; only the geometry is described.")
+            request = PropertyRequest(diffusivity=full)
+            properties = [(yield from compute_properties(specimen, request))]
+            notes += [_ONLY_GEOMETRY] * (not full)
         except InputError as error:
             notes.append(f"The properties were not computed. {error}")
+    interior = []
+    if full and properties:
+        known = specimen.properties or properties[0]
+        interior = yield from interior_sections(specimen.structure, known)
     # The project's images say nothing about a volume that was added beside them.
     is_related = specimen.result is not None or specimen.stack is not None
     result = specimen.result
@@ -77,6 +87,7 @@ def report_specimen(
         warnings=list(dict.fromkeys(warnings)),
         micrograph=shown,
         methods=_methods(project, result, prediction) if result and is_present else None,
+        interior=interior,
     )
 
 

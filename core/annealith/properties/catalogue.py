@@ -54,7 +54,7 @@ class PropertyEntry:
     them it belongs to the whole structure, and the request has an item for each phase: a number,
     or a tuple if there are several parameters. ``plan`` is given the choice and that request,
     and by name the request's other fields that change the answer, its ``options``.
-    The plan of a ``predictable`` entry also takes its solver's ``tolerance``.
+    For a prediction it is also given a ``tolerance``, and need find only the quantities with a key.
     """
 
     key: str
@@ -66,7 +66,6 @@ class PropertyEntry:
     parameters: tuple[Parameter, ...] = ()
     options: tuple[str, ...] = ()
     notes: Callable[[Properties], Iterable[str]] = lambda _: ()
-    predictable: bool = False
 
     def asked(self, request: PropertyRequest) -> dict[str, Any]:
         """The fields of ``request`` that decide this property."""
@@ -167,11 +166,11 @@ def _plan_stiffness(
     )
 
 
-def _plan_sizes(choice: PhaseChoice, _: bool) -> Solve:
+def _plan_sizes(choice: PhaseChoice, _: bool, tolerance: float | None = None) -> Solve:
     from annealith.descriptors.inscribed_balls import BYTES_PER_VOXEL
 
     phases = {"sizes": choice.phase}
-    if not choice.structure.labelled:
+    if not choice.structure.labelled and tolerance is None:
         phases["rest_sizes"] = choice.structure.where({0, 1} - set(choice.labels))
     return Solve(
         [measure_sizes(phase) for phase in phases.values()],
@@ -188,7 +187,6 @@ PROPERTIES = (
         fields=("diffusivity",),
         plan=_plan_diffusivity,
         quantities=_diffusivity,
-        predictable=True,
     ),
     PropertyEntry(
         key="conductivities",
@@ -197,7 +195,6 @@ PROPERTIES = (
         fields=("conductivity", "conductivity_bounds"),
         plan=_plan_conductivity,
         quantities=_conductivity,
-        predictable=True,
         parameters=(Parameter("k", "Conductivity", (1, 0.1)),),
     ),
     PropertyEntry(
@@ -207,7 +204,6 @@ PROPERTIES = (
         fields=("permeability_voxel2",),
         plan=_plan_permeability,
         quantities=_permeability,
-        predictable=True,
     ),
     PropertyEntry(
         key="elastic",
@@ -216,7 +212,6 @@ PROPERTIES = (
         fields=("stiffness", "stiffness_periodic", "stiffness_converged", "elastic_bounds"),
         plan=_plan_stiffness,
         quantities=elastic_quantities,
-        predictable=True,
         parameters=(
             Parameter("E", "Young's modulus", (0, 1)),
             Parameter("nu", "Poisson's ratio", (0.3,)),

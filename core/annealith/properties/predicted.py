@@ -61,7 +61,8 @@ class PredictedProperty:
     ----------
     key : str
         ``diffusivity``, ``tortuosity``, ``conductivity``, ``permeability``, ``youngs_modulus``,
-        ``bulk_modulus`` or ``shear_modulus``.
+        ``bulk_modulus``, ``shear_modulus``, ``local_thickness``, ``body_diameter`` or
+        ``critical_throat``.
     name, unit : str
         For the user. Without a pixel size, lengths are in pixels of the images as they were opened.
     labels : tuple of int

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 MERCURY_TENSION = 0.485  # N/m
 MERCURY_CONTACT_DEGREES = 140
+SIZE_KEYS = ("local_thickness", "body_diameter", "critical_throat")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -113,16 +114,19 @@ def size_quantities(found: Properties) -> Iterator[Quantity]:
         if measured is None:
             continue
         sizes = in_units(measured, found.pixel_size_um or 1)
+        thickness, body, throat = ("",) * 3 if which else SIZE_KEYS
         meaning = "The mean diameter of the largest ball within the phase that holds each point."
-        yield Quantity(f"Local thickness{which}", unit, meaning, [sizes.mean_thickness])
+        yield Quantity(f"Local thickness{which}", unit, meaning, [sizes.mean_thickness], thickness)
         meaning = "The number of pores or grains, once they are parted at their necks."
         yield Quantity(f"Separated bodies{which}", "", meaning, [sizes.separated_count])
         meaning = "Half the phase lies in larger bodies, taken as balls of equal volume."
-        yield Quantity(f"Median body diameter{which}", unit, meaning, [sizes.median_separated])
+        yield Quantity(
+            f"Median body diameter{which}", unit, meaning, [sizes.median_separated], body
+        )
         if which:
             continue
         meaning = "The diameter of the largest ball that passes through the box."
-        yield Quantity("Critical throat", unit, meaning, sizes.critical_throat)
+        yield Quantity("Critical throat", unit, meaning, sizes.critical_throat, throat)
         if found.pixel_size_um:
             ndim = len(found.shape)
             pressures = [mercury_kilopascals(d, ndim) if d else None for d in sizes.critical_throat]

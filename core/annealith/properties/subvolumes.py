@@ -80,6 +80,12 @@ def trends(study: SubvolumeStudy, *, every_row: bool = False) -> list[Trend]:
     return found
 
 
+def study_notes(study: SubvolumeStudy) -> list[str]:
+    """A sentence if some solves did not converge."""
+    unsettled = sum(part.stiffness_converged is False for each in study.parts for part in each)
+    return [f"The elastic solver did not converge on {unsettled} of the parts."] * bool(unsettled)
+
+
 def _leading_rows(whole: Properties) -> Iterator[tuple[str, str]]:
     yield "Volume fraction", ""
     for entry, found in product(PROPERTIES, (whole, *whole.each_phase)):
@@ -139,9 +145,8 @@ def study_subvolumes(
     A part never wraps round, even if the whole box does.
     """
     structure = as_structure(volume)
+    check_subvolumes(structure.shape)
     longest = max(structure.shape)
-    if longest < 2 * _LEAST_SIDE:
-        raise InputError(f"Subvolumes need a box of at least {2 * _LEAST_SIDE} voxels a side.")
     # Its first step refuses what the largest box cannot do, before the small ones take their time.
     whole = compute_properties(structure, request, known=known)
     trial = compute_properties(structure, request, known=known)
@@ -162,6 +167,12 @@ def study_subvolumes(
         study = replace(study, parts=(*study.parts, tuple(found)))
         yield StudyProgress(stage, (index + 1) / len(shares), study=study)
     return study
+
+
+def check_subvolumes(shape: tuple[int, ...]) -> None:
+    """Raise InputError if a box is too small to be divided."""
+    if max(shape) < 2 * _LEAST_SIDE:
+        raise InputError(f"Subvolumes need a box of at least {2 * _LEAST_SIDE} voxels a side.")
 
 
 def _sides(shape: tuple[int, ...], share: float) -> tuple[int, ...]:

@@ -138,7 +138,7 @@ def solve_roughly(
     request: PropertyRequest,
     tolerance: float,
 ) -> Job[Properties]:
-    """One predictable property of the phase of ``labels``, without any of the geometry."""
+    """One property of the phase of ``labels``, without any of the geometry."""
     solve = entry.planned(PhaseChoice(structure, labels), request, tolerance=tolerance)
     at_once = max(1, min(thread_count(), free_bytes() // max(solve.bytes_each, 1)))
     return Properties(

@@ -90,7 +90,6 @@ def test_the_kind_goes_into_the_project_and_a_bad_number_is_refused(window, docu
     window.show_step(Step.PREDICT)
     page.knowledge.kind.activated.emit(list(MaterialKind).index(MaterialKind.FIBRES))
     assert document.project.settings.kind == MaterialKind.FIBRES
-    assert not page.request.boxes["sizes"].isVisible()
     page.request.boxes["conductivities"].setChecked(True)
     page.request.numbers["conductivities"][0].setText("high")
     click(page.start_button)

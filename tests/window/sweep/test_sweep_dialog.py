@@ -6,9 +6,11 @@ import pytest
 from PySide6.QtGui import QGuiApplication
 
 from annealith.annealing.settings import Settings, StartFamily
+from annealith.image.micrograph import Micrograph
 from annealith.project.project import Project, Source
 from annealith.target.formula import parse_model
 from annealith_app.window.steps import Step
+from three_phases import NAMES, electrode
 
 DESIGN = Project(
     model=parse_model("debye(a=2)"),
@@ -80,3 +82,20 @@ def test_stopping_keeps_the_finished_members_and_other_work_clears_them(
     document.load(DESIGN)
     settle()
     assert sweep.empty.isVisible()
+
+
+def test_each_of_three_phases_can_be_swept(window, document, click, settle):
+    image = Micrograph(electrode((64, 64)).labels * 100)
+    project = Project(micrographs=(image,), settings=DESIGN.settings)
+    document.load(project.with_segmentation(phases="all", phase_names=NAMES))
+    settle()
+    window.commands.sweep.trigger()
+    sweep = window.sweep
+    sweep.form.variable.setCurrentText("Fraction of Nickel")
+    sweep.form.first.setText("0.2")
+    sweep.form.last.setText("0.7")
+    sweep.form.count.setValue(2)
+    click(sweep.job.start)
+    settle()
+    sweep.choice.setCurrentText("Volume fraction: Nickel")
+    assert sweep.plot.chart.series[0].values == pytest.approx([0.2, 0.7], abs=0.003)

@@ -97,16 +97,16 @@ class SubvolumeView(QWidget):
 
     def _refresh(self) -> None:
         specimen, study, chosen = self._document.specimen, self._study, self.choice.currentText()
-        self._trends, leading, unsettled = [], 0, 0
+        self._trends, leading, warnings = [], 0, []
         if study and specimen and self._specimen and specimen.sites is self._specimen.sites:
-            from annealith.properties.subvolumes import trends
+            from annealith.properties.subvolumes import study_notes, trends
 
             size = specimen.structure.pixel_size_um
             parts = (tuple(replace(p, pixel_size_um=size) for p in each) for each in study.parts)
             study = self._study = replace(study, parts=tuple(parts))
             self._trends = trends(study, every_row=True)
             leading = [each.name for each in self._trends].index(trends(study)[-1].name)
-            unsettled = sum(p.stiffness_converged is False for each in study.parts for p in each)
+            warnings = study_notes(study)
         names = [f"{each.name} ({each.unit})" if each.unit else each.name for each in self._trends]
         with QSignalBlocker(self.choice):
             self.choice.clear()
@@ -115,8 +115,7 @@ class SubvolumeView(QWidget):
         for widget in (self.choice, self.plot, self.caption):
             widget.setVisible(bool(names))
         self.empty.setVisible(not names)
-        warning = f"The elastic solver did not converge on {unsettled} of the parts."
-        self.notice.show_text(warning if unsettled else "", Level.WARNING)
+        self.notice.show_text(warnings, Level.WARNING)
         self._show_trend()
 
     def _show_trend(self) -> None:

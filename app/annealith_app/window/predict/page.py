@@ -8,7 +8,6 @@ from PySide6.QtWidgets import QComboBox, QScrollArea, QStackedWidget
 
 from annealith.prediction.run import EstimateSoFar, run_prediction
 from annealith.project.outdated import has_present_prediction
-from annealith.properties.catalogue import PROPERTIES
 from annealith.properties.predicted import Prediction
 from annealith.support.errors import InputError
 from annealith.support.jobs import Progress
@@ -42,8 +41,6 @@ class PredictPage(Page):
         self._stop = threading.Event()
         self._so_far: Prediction | None = None
         self.knowledge, self.request = KnowledgeSection(document), RequestForm()
-        for entry in PROPERTIES:
-            self.request.form.setRowVisible(self.request.boxes[entry.key], entry.predictable)
         self.request.form.setRowVisible(self.request.periodic, False)
         self.box = QComboBox()
         self.box.addItems([f"{side}³" if side else "Automatic" for side in _SIDES])

@@ -108,6 +108,8 @@ class SweepDialog(QDialog):
             self.form.offer([], shape)
             self.job.refuse(str(error))
             return False
+        is_labelled = bool(analysis.sections) and analysis.sections[0].labelled
+        self.request.set_phases(analysis.sections[0].phases if is_labelled else ())
         self.job.problem.clear()
         return True
 

@@ -84,7 +84,7 @@ def with_source(project: Project, source: Source) -> Project:
 
 def with_images(project: Project) -> Project:
     """The images' own curves and fractions as the target."""
-    return replace(project, source=Source.IMAGES, volume_fraction=None)
+    return replace(project, source=Source.IMAGES, volume_fraction=None, phase_fraction=None)
 
 
 def with_preset(project: Project, preset: Preset) -> Project:

@@ -249,7 +249,8 @@ class TargetPage(Page):
         self._empty.text.setText(text)
         project = document.project
         self.example_button.setVisible(project.is_empty)
-        is_altered = project.source == Source.MODEL or project.volume_fraction is not None
+        has_fraction = bool(project.volume_fraction or project.phase_fraction)
+        is_altered = project.source == Source.MODEL or has_fraction
         self.images_button.setVisible(bool(document.problem and project.micrographs) and is_altered)
 
     def _show_preview(self, picture: tuple[BoolArray, float | None]) -> None:

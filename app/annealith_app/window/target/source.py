@@ -64,10 +64,10 @@ class SourceSection(Section):
             "The longest distance at which S2 is matched. It is at most half the box.",
         )
         self.source.activated.connect(self._choose)
-        self.fraction.valueChanged.connect(lambda value: self._set(volume_fraction=value))
+        self.fraction.valueChanged.connect(self._set_fraction)
         self.reach.valueChanged.connect(lambda value: self._set(reach=value))
         self.automatic_fraction.clicked.connect(
-            lambda on: self._set(volume_fraction=None if on else self.fraction.value())
+            lambda on: self._set_fraction(None if on else self.fraction.value())
         )
         self.automatic_reach.clicked.connect(
             lambda on: self._set(reach=None if on else self.reach.value())
@@ -87,10 +87,12 @@ class SourceSection(Section):
         self.automatic_fraction.setEnabled(bool(sources))
         has_pairs = isinstance(summary, PairSummary)
         self.source.setEnabled(not has_pairs)
-        self.form.setRowVisible(self._fraction_row, not has_pairs)
-        self.automatic_fraction.setChecked(bool(sources) and project.volume_fraction is None)
+        label, given = project.phase_fraction or (None, project.volume_fraction)
+        self.form.setRowVisible(self._fraction_row, not has_pairs or label is not None)
+        self.fraction.setPrefix("" if label is None else f"label {label}: ")
+        self.automatic_fraction.setChecked(bool(sources) and given is None)
         self.automatic_reach.setChecked(project.reach is None)
-        fraction = project.volume_fraction or (summary.target.volume_fraction if summary else 0.5)
+        fraction = given or (summary.target.volume_fraction if summary else 0.5)
         reach = project.reach or (summary.reach if summary else min(project.settings.shape) // 2)
         pixel_size_um = summary.target.pixel_size_um if summary else None
         suffix = " px" if pixel_size_um is None else f" px, {length_text(reach, pixel_size_um)}"
@@ -101,6 +103,12 @@ class SourceSection(Section):
             if (self.reach.value(), self.reach.suffix()) != (reach, suffix):
                 self.reach.setValue(reach)
                 self.reach.setSuffix(suffix)
+
+    def _set_fraction(self, fraction: float | None) -> None:
+        if (present := self._editor.project.phase_fraction) is None:
+            self._set(volume_fraction=fraction)
+        else:
+            self._set(phase_fraction=fraction and (present[0], fraction))
 
     def _list(self, sources: list[Source]) -> None:
         if sources == self._listed:

@@ -197,6 +197,7 @@ class InputsV2(InputsV1):
     micrographs: list[MicrographV2]  # type: ignore[assignment]
     segmentation: list[SegmentationV2]  # type: ignore[assignment]
     settings: SettingsV2
+    phase_fraction: tuple[int, float] | None = None
     keep_seed: bool = False
     fit: FitRecordV2 | None = None
 
