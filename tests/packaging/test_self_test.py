@@ -39,7 +39,15 @@ def test_the_self_test_passes_and_leaves_the_users_folder_alone(tmp_path):
     assert (status, report["failure"]) == (0, None)
     taken = {step["name"] for step in report["steps"]}
     assert taken >= {"Compressed TIFF", "Fit", "Reconstruction", "3D view", "Export", "Project"}
-    assert taken >= {"Patterns", "Compare", "Three phases"}
+    assert taken >= {
+        "Patterns",
+        "Compare",
+        "Three phases",
+        "Painting",
+        "Fields",
+        "Sweep",
+        "Predict",
+    }
     assert report["renderer"] and report["versions"]["numba"]
     assert report["kernels"]["compiled"] + report["kernels"]["loaded"] > 0
     assert list(tmp_path.iterdir()) == []

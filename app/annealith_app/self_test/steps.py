@@ -13,7 +13,7 @@ from annealith.image.samples import generate_sample
 from annealith.image.settings import Crop
 from annealith.project.project import SUFFIX
 from annealith.reconstruction.result import Reconstruction
-from annealith_app.self_test import files
+from annealith_app.self_test import files, known_answers
 from annealith_app.self_test.driver import Driver, Failure, expect
 from annealith_app.window.start.examples import SAMPLE_EXAMPLES
 from annealith_app.window.steps import Step
@@ -207,4 +207,9 @@ STEPS: dict[str, Callable[[Driver], str]] = {
     "Export": _export,
     "Project": _save_and_reopen,
     "Three phases": _reconstruct_three_phases,
+    "Painting": known_answers.paint,
+    "Stiffness, sizes": known_answers.measure_layers,
+    "Fields": known_answers.solve_fields,
+    "Sweep": known_answers.sweep,
+    "Predict": known_answers.predict,
 }

@@ -5,7 +5,7 @@ from importlib import import_module
 
 _PACKAGES = (
     *("annealith", "PySide6", "numpy", "scipy", "numba", "skimage", "tifffile", "imagecodecs"),
-    *("PIL", "matplotlib", "pyqtgraph", "vispy"),
+    *("sklearn", "h5py", "PIL", "matplotlib", "pyqtgraph", "vispy"),
 )
 
 

@@ -5,18 +5,19 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from annealith.properties.doubts import box_doubt
 from annealith.properties.elasticity.moduli import VOIGT_ORDER
 from annealith.properties.results import Properties
 from annealith.properties.table import Estimate
 
 TextRows = list[tuple[str, ...]]
 
-_DIGITS = 4
+_DIGITS = 3  # the solver stops at 0.1%
 _FIXED_POWERS = range(-3, 7)
 
 
 def stiffness_matrix(members: Sequence[Properties]) -> TextRows:
-    """Titles, then a row for each stress: the mean matrix, to four digits of its largest entry."""
+    """Titles, then a row for each stress: the mean matrix, to three digits of its largest entry."""
     matrix = np.mean([each.stiffness for each in members], axis=0)  # type: ignore[arg-type]
     order = VOIGT_ORDER[len(members[0].shape)]
     power = math.floor(math.log10(np.abs(matrix).max() or 1))
@@ -42,6 +43,7 @@ def moduli_between_bounds(members: Sequence[Properties]) -> TextRows:
     moduli.append(("Shear", "shear", [each.shear_modulus for each in members]))
     found = "This volume" if len(members) == 1 else f"Mean of {len(members)} seeds"
     lower, upper = "Hashin-Shtrikman lower", "Hashin-Shtrikman upper"
+    doubt = max(map(box_doubt, members))
     rows: TextRows = [("Modulus", "Reuss", lower, found, upper, "Voigt")]
     for name, key, values in moduli:
         bounds = [getattr(each.elastic_bounds, key) for each in members]
@@ -49,5 +51,5 @@ def moduli_between_bounds(members: Sequence[Properties]) -> TextRows:
             str(Estimate(float(np.mean([getattr(each, side) for each in bounds]))))
             for side in ("reuss", "hashin_shtrikman_lower", "hashin_shtrikman_upper", "voigt")
         ]
-        rows.append((name, *cells[:2], str(Estimate.of(values)), *cells[2:]))
+        rows.append((name, *cells[:2], str(Estimate.of(values, doubt)), *cells[2:]))
     return rows
