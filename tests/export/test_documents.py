@@ -26,6 +26,7 @@ from annealith.project.project import Project
 from annealith.project.running import run_project
 from annealith.project.specimen import Specimen
 from annealith.project.storage import save_project
+from annealith.properties.fields import solve_fields
 from annealith.structure.lattice import Lattice
 from annealith.support.errors import InputError
 from annealith.support.jobs import Progress, finish
@@ -147,10 +148,17 @@ def test_the_full_report_adds_the_fields_and_the_subvolumes(project, tmp_path):
     assert "Subvolumes" in page.text and "Side (µm)" in page.text
 
 
-def test_a_full_report_of_several_phases_says_what_it_could_not_solve(tmp_path):
+def test_a_full_report_of_several_phases_says_what_it_could_not_solve(tmp_path, monkeypatch):
+    def refusing_the_last(structure, kind, request):
+        if request.phases == (2,):
+            raise InputError("It did not converge.")
+        return solve_fields(structure, kind, request)
+
+    monkeypatch.setattr("annealith.export.interior.solve_fields", refusing_the_last)
     specimen = Specimen("Layers", layers((4, 4, 4), phases=(HOSTILE, "b", "c")))
     page = Page(exported(Project(specimens=(specimen,)), tmp_path / "r.html", "full-report"))
-    assert page.text.count("There are no diffusion fields.") == 3 and "script" not in page.tags
+    assert page.text.count("Dead ends: ") == 2 and "script" not in page.tags
+    assert page.text.count("There are no diffusion fields. It did not converge.") == 1
     assert "at least 16 voxels" in page.text
 
 
