@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from annealith.export.fields import FIELD_FORMATS, export_fields
 from annealith.export.property_charts import mercury_charts, size_charts, trend_chart
-from annealith.export.vtk import write_fields
 from annealith.properties.fields import check_fields, requested_kinds, solve_fields
 from annealith.properties.results import Properties, PropertyRequest
 from annealith.properties.subvolumes import (
@@ -27,7 +27,10 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("fields and plots")
     add = group.add_argument
     add(
-        "--fields", type=Path, metavar="FILE.vtk", help="save each property's fields and the labels"
+        "--fields",
+        type=Path,
+        metavar="FILE",
+        help="save each property's fields: whole as .vtk, or drawn on a slice as .png or .svg",
     )
     add_interior_options(group)
     add("--plot", type=Path, metavar="FILE", help="draw --sizes and --subvolumes as .png or .svg")
@@ -48,7 +51,10 @@ def check(
         raise InputError("--fields and --subvolumes take one volume, not an ensemble.")
     if arguments.plot and not (request.sizes or arguments.subvolumes):
         raise InputError("--plot draws --sizes or --subvolumes, and neither was given.")
-    for path, suffixes in ((arguments.fields, [".vtk"]), (arguments.plot, [".png", ".svg"])):
+    for path, suffixes in (
+        (arguments.fields, list(FIELD_FORMATS)),
+        (arguments.plot, [".png", ".svg"]),
+    ):
         if path is not None:
             if path.suffix.lower() not in suffixes:
                 raise InputError(f"The name {path.name} must end in {' or '.join(suffixes)}.")
@@ -80,7 +86,7 @@ def save_fields(
     fields, axis = [], _axis(arguments, structure)
     for kind in requested_kinds(request, structure):
         fields += console.run_with_progress(solve_fields(structure, kind, request, axis))
-    console.run_with_progress(write_fields(structure, fields, path))
+    console.run_with_progress(export_fields(structure, fields, path))
     names = (f"{each.name} ({each.unit})" if each.unit else each.name for each in fields)
     console.say(f"Saved {path}: {', '.join(names)}.")
 

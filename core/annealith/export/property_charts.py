@@ -16,7 +16,8 @@ from annealith.structure.colours import phase_colours
 if TYPE_CHECKING:
     from annealith.properties.subvolumes import SubvolumeStudy, Trend
 
-_REST_COLOUR = "#d9730d"
+_PHASE_COLOUR = "#d9730d"  # orange, as in the views, but dark enough for white paper
+_REST_COLOUR = "#3d8bff"
 _CURVES = {
     "thickness": "Local thickness",
     "separated": "Separated pores and grains",
@@ -119,12 +120,12 @@ def study_table(study: SubvolumeStudy) -> list[tuple[str, ...]]:
     return list(zip(*columns, strict=True))
 
 
-def _phases(found: Properties, colours: Sequence[str]) -> Iterator[tuple[str, str | None, Sizes]]:
+def _phases(found: Properties, colours: Sequence[str]) -> Iterator[tuple[str, str, Sizes]]:
     colours = phase_colours(colours, len(found.phase_names), labelled=True)
     for name, colour, part in zip(found.phase_names, colours, found.each_phase, strict=False):
         if part.sizes is not None:
             yield name, colour, part.sizes
     if found.sizes is not None:
-        yield "the phase", None, found.sizes
+        yield "the phase", _PHASE_COLOUR, found.sizes
     if found.rest_sizes is not None:
         yield "the rest", _REST_COLOUR, found.rest_sizes

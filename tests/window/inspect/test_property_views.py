@@ -135,6 +135,7 @@ def test_dead_ends_are_shown_on_slices_and_in_3d_and_saved(
     roles = [view.bar.ticks()[middle[at]] for at in ((3, 3), (3, 12), (11, 11), (0, 0))]
     assert roles == ["Carries the flux", "Dead end", "Not connected through", "Other phases"]
 
+    assert not tab.saver.isVisible()
     view.mode.setCurrentText("In 3D")
     for category, is_wanted in (
         (1, lambda c: c.blue() > c.red() + 30),
@@ -153,6 +154,13 @@ def test_dead_ends_are_shown_on_slices_and_in_3d_and_saved(
         drawn = [colour for colour in grid if colour.alpha() == 255]
         assert drawn and np.mean(list(map(is_wanted, drawn))) > 0.9
 
+    user.answer(tmp_path / "view.png")
+    click(tab.saver.screenshot)
+    qtbot.waitUntil((tmp_path / "view.png").exists, timeout=120_000)
+    user.answer(tmp_path / "fields.svg")
+    click(tab.save)
+    settle()
+    assert "Concentration (c/c0)" in (tmp_path / "fields.svg").read_text(encoding="utf-8")
     user.answer(tmp_path / "fields.vtk")
     click(tab.save)
     settle()

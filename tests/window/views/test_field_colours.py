@@ -40,3 +40,7 @@ def test_a_thin_channel_keeps_its_colour_in_a_reduced_view(monkeypatch):
     shown = coloured(values)
     job = display_volume.prepare(shown.above(0), visible=(1,), clusters=False, tint=shown.tint)
     assert (finish(job).tint[:, 2, 2, :3] == shown.tint.palette[TOP_LEVEL]).all()
+
+
+def test_a_solvers_rounding_does_not_start_the_bar_below_zero():
+    assert coloured([[-7e-7, 0.5, 1]]).low == 0 and coloured([[-0.01, 0.5, 1]]).low < 0

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QComboBox
 
+from annealith.export.fields import FIELD_FORMATS, export_fields
 from annealith.project.specimen import Specimen
 from annealith.properties.fields import VoxelField, solve_requested_fields
 from annealith.properties.results import PropertyRequest
@@ -19,6 +20,7 @@ from annealith_app.window.common.widgets import EmptyState, Label, Role, Section
 from annealith_app.window.document import Document
 from annealith_app.window.inspect.request_form import RequestForm
 from annealith_app.window.views.field_view import FieldView
+from annealith_app.window.views.saving import ViewSaver
 
 _HOW_TO = (
     "Tick a property on the left and press Solve, to see what lies behind it: concentration, "
@@ -53,12 +55,15 @@ class FieldsTab(Page):
         self.form, self.axis, load = RequestForm(), QComboBox(), Section("Direction")
         load.add_row("Along", self.axis, "The axis along which the box is driven or stretched")
         self.job = JobControls("Solve", "Solve for the fields of what is ticked", "Give this up")
-        self.save = button("Save VTK…", "Save the phases and all these fields, for ParaView")
+        self.save = button("Save…", "Save all these fields for ParaView, or draw them as a figure")
         self.job.buttons.layout().addWidget(self.save)  # type: ignore[union-attr]
         self.view, self.empty = FieldView(), EmptyState("No fields yet", _HOW_TO)
         self.caption = Label(role=Role.MUTED)
         self.column.add(load, self.form)
-        self.column.add_footer(self.caption, self.job)
+        self.saver = ViewSaver(self.view.volume, self.view.choice.currentText)
+        self.saver.informed.connect(document.informed)
+        self.saver.failed.connect(document.failed)
+        self.column.add_footer(self.caption, self.saver, self.job)
         self.views.addWidget(self.empty, 1)
         self.views.addWidget(self.view, 1)
         self.job.start.clicked.connect(self._solve)
@@ -66,9 +71,11 @@ class FieldsTab(Page):
         self.job.worker.succeeded.connect(self._take)
         self.job.worker.busy_changed.connect(self._refresh)
         self.save.clicked.connect(self._save)
+        self.view.arranged.connect(self._offer_pictures)
         document.specimen_changed.connect(self._follow_specimen)
         document.replaced.connect(self._forget)
         self._follow_specimen()
+        self._offer_pictures()
 
     def _follow_specimen(self) -> None:
         if (specimen := self._document.specimen) is not None:
@@ -108,7 +115,8 @@ class FieldsTab(Page):
         if (solved := self._shown) is None:
             return
         name = f"{solved.specimen.name} fields.vtk"
-        if path := dialogs.save_file(self, "Save fields", name, ["VTK file (*.vtk)"]):
+        filters = [f"{title} (*{suffix})" for suffix, title in FIELD_FORMATS.items()]
+        if path := dialogs.save_file(self, "Save fields", name, filters):
             self.job.run(partial(_write, solved.specimen.structure, solved.fields, path))
 
     def _take(self, outcome: _Solved | Path) -> None:
@@ -117,6 +125,9 @@ class FieldsTab(Page):
         else:
             self._solved = outcome
             self._refresh()
+
+    def _offer_pictures(self) -> None:
+        self.saver.setVisible(self.view.is_in_3d)
 
     def _refresh(self) -> None:
         solved, busy = self._solved, self.job.worker.busy
@@ -143,7 +154,5 @@ def _solve(specimen: Specimen, request: PropertyRequest, axis: int) -> Job[_Solv
 
 
 def _write(structure: Microstructure, fields: list[VoxelField], path: Path) -> Job[Path]:
-    from annealith.export.vtk import write_fields
-
-    yield from write_fields(structure, fields, path)
+    yield from export_fields(structure, fields, path)
     return path

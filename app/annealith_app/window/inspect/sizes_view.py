@@ -62,7 +62,7 @@ class SizesView(QWidget):
                 pressure = mercury_kilopascals(throat, len(members[0].shape))
                 self.mercury.mark(pressure, name)
                 text += (
-                    f", at {pressure:,.4g} kPa" if pressure < 1e3 else f", at {pressure:,.0f} kPa"
+                    f", at {pressure:.3g} kPa" if pressure < 100 else f", at {pressure:,.0f} kPa"
                 )
             found.append(f"{name} {text}" if len(throats) > 1 else text)
         summary = f"Critical throat, as the mean over the axes: {'; '.join(found)}."

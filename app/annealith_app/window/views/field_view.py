@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QVBoxLayout, QWidget
 
 from annealith.export.pictures import length_text
@@ -27,6 +28,8 @@ _HIDE = "Leave out the voxels in this lower share of the colour bar, to see wher
 
 class FieldView(QWidget):
     """``shown`` is the chosen field, once it has been coloured."""
+
+    arranged = Signal()
 
     def __init__(self) -> None:
         super().__init__()
@@ -79,6 +82,10 @@ class FieldView(QWidget):
             card.position.edited.connect(self._show_slices)
         self._arrange()
 
+    @property
+    def is_in_3d(self) -> bool:
+        return self.volume.isVisibleTo(self)
+
     def show_fields(self, structure: Microstructure | None, fields: Sequence[VoxelField]) -> None:
         """Offer these fields of ``structure``, staying with the chosen one if it is among them."""
         chosen = self.choice.currentText()
@@ -123,6 +130,7 @@ class FieldView(QWidget):
         self._in_3d.setVisible(in_3d)
         self.category.setVisible(has_categories)
         self._least_row.setVisible(not has_categories)
+        self.arranged.emit()
 
     def _show_slices(self) -> None:
         if self.shown is None or self._structure is None:
