@@ -8,7 +8,8 @@ _STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #1b2230; background: #fff;
   max-width: 920px; margin: 2.5em auto; padding: 0 1.5em; overflow-wrap: break-word }
 h1 { margin-bottom: 0 }
-h2 { margin-top: 1.8em; border-bottom: 1px solid #ccd3de; break-after: avoid }
+h2 { margin-top: 1.8em; border-bottom: 1px solid #ccd3de }
+h2, h3, h2 + p, thead { break-after: avoid }
 img { max-width: 100%; display: block; margin: 1em auto }
 table { border-collapse: collapse; width: 100%; margin: 1em 0 }
 th, td { text-align: left; vertical-align: top; padding: .3em 1em .3em 0;
@@ -44,7 +45,8 @@ def element(tag: str, *content: str, css: str = "") -> Html:
 
 def table(rows: Iterable[Sequence[str]], header: Sequence[str] = ()) -> Html:
     """A table of text."""
-    head = [element("tr", *(element("th", cell) for cell in header))] if header else []
+    titles = element("tr", *(element("th", cell) for cell in header))
+    head = [element("thead", titles)] if header else []  # printed again on each page
     body = [element("tr", *(element("td", cell) for cell in row)) for row in rows]
     return element("table", *head, *body)
 
