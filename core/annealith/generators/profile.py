@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from annealith.descriptors.binning import outer_edge
 from annealith.descriptors.correlation import Correlation
 from annealith.support.arrays import FloatArray, Shape
 from annealith.target.target import Target
@@ -50,6 +51,6 @@ def radial_profile(target: Target, shape: Shape) -> Profile:
         stretch = tuple((lengths / np.exp(np.log(lengths).mean())).tolist())
         curves = zip(target.axes, stretch, strict=True)
         f = np.mean([along(r * factor) for along, factor in curves], axis=0)
-    inside = r < reach + 0.5
+    inside = r < outer_edge(reach)
     weights = np.sqrt(np.gradient(r)) * np.where(inside, 1, _TAIL_WEIGHT)
     return Profile(target.volume_fraction, r, np.where(inside, f, 0), weights, reach, stretch)

@@ -5,7 +5,7 @@ import numpy as np
 from annealith.image.levels import is_uniform, sample_values
 from annealith.support.arrays import Array, BoolArray
 
-_LUMA = np.array([0.299, 0.587, 0.114], dtype=np.float32)
+_LUMA = np.array([0.299, 0.587, 0.114])
 _CHUNK = 2**20
 
 
@@ -18,8 +18,11 @@ def luminance(colour: Array) -> Array:
     """The brightness of (..., 3) red, green and blue samples, in their own number type."""
     flat = colour.reshape(-1, colour.shape[-1])
     grey = np.empty(len(flat), dtype=colour.dtype)
+    # Single precision would round a 32-bit white up, and past the type's end.
+    is_deep = colour.dtype.kind in "ui" and colour.itemsize > 2
+    weights = _LUMA if is_deep else _LUMA.astype(np.float32)
     for start in range(0, len(flat), _CHUNK):
-        values = flat[start : start + _CHUNK, :3].astype(np.float32) @ _LUMA
+        values = flat[start : start + _CHUNK, :3].astype(weights.dtype) @ weights
         grey[start : start + _CHUNK] = values if grey.dtype.kind == "f" else np.rint(values)
     return grey.reshape(colour.shape[:-1])
 
