@@ -1,5 +1,7 @@
 """A result that the Inspect and Export pages are tested on."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from annealith.annealing.progress import StopReason
@@ -40,3 +42,9 @@ def rock_project():
     source = np.random.default_rng(0).random((16, 16)).repeat(6, 0).repeat(6, 1) < 0.3
     micrograph = Micrograph(source.astype(np.uint8), "<b>rock</b>", 0.5)
     return Project(name="rock", micrographs=(micrograph,), results=(result_of(balls()),))
+
+
+def result_with_seed(volume, seed):
+    """One with no pixel size."""
+    settings = Settings(shape=volume.shape, seed=seed)
+    return replace(result_of(volume), settings=settings, pixel_size_um=None)

@@ -10,6 +10,7 @@ from PySide6.QtCore import QCoreApplication, QEvent, Qt
 
 from annealith_app.window.common import dialogs, worker
 from annealith_app.window.common.theme import ThemeName, theme
+from window.balls import rock_project
 
 PATIENCE_MS = 180_000  # A cold compilation on a busy machine.
 
@@ -162,3 +163,28 @@ def held_run(monkeypatch):
 
     monkeypatch.setattr(runner, "run_project", dwelling)
     return released
+
+
+@pytest.fixture
+def project(document, settle):
+    """An open project with one result."""
+    document.load(rock_project())
+    settle()
+    return document.project
+
+
+@pytest.fixture
+def show(qtbot, document, project):
+    """Show one page alone, on that project."""
+    pages = []
+
+    def show_page(page_class, size=(760, 420)):
+        page = page_class(document)
+        pages.append(page)
+        qtbot.addWidget(page)
+        page.resize(*size)
+        with qtbot.waitExposed(page):
+            page.show()
+        return page
+
+    return show_page

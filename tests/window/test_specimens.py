@@ -10,7 +10,6 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QGuiApplication
 from scipy import ndimage
 
-from annealith.annealing.progress import StopReason
 from annealith.annealing.settings import Settings, StartFamily
 from annealith.image.settings import Phase
 from annealith.project import recovery
@@ -18,10 +17,10 @@ from annealith.project.formats.kinds import AUTOSAVED_RUN
 from annealith.project.opening import from_preset, open_files
 from annealith.project.project import Source
 from annealith.project.storage import load_project, save_project
-from annealith.reconstruction.result import Reconstruction
 from annealith_app.window.steps import Step
 from annealith_app.window.views.appearance import Appearance
 from annealith_app.window.views.gl.probe import require_opengl
+from window.balls import result_with_seed
 
 SMALL = Settings(shape=(24, 24), start=StartFamily.GAUSSIAN, threshold=1e-3)
 
@@ -31,22 +30,6 @@ def layers(thickness):
     volume = np.zeros((12, 12, 12), bool)
     volume[:, :thickness] = True
     return volume
-
-
-def result(volume, seed):
-    curve = np.array([0.5, 0.3])
-    return Reconstruction(
-        volume=volume,
-        energy=0.0,
-        energy_floor=0.0,
-        stop_reason=StopReason.THRESHOLD,
-        seconds=0.0,
-        settings=Settings(shape=volume.shape, seed=seed),
-        r=curve,
-        s2=curve,
-        target_s2=curve,
-        history=np.ones((1, 2)),
-    )
 
 
 def cells(table, name):
@@ -108,7 +91,7 @@ def tomogram(window, stack_file, settle):
 
 @pytest.fixture
 def seeds(window, document, settle):
-    results = tuple(result(layers(n), n) for n in (3, 6, 9))
+    results = tuple(result_with_seed(layers(n), n) for n in (3, 6, 9))
     document.load(replace(from_preset("sandstone"), results=results))
     settle()
     return window.pages.page(Step.INSPECT)
@@ -205,7 +188,7 @@ def test_a_new_seed_never_shows_the_numbers_of_another(document, seeds, visit, c
     panel = visit(Step.INSPECT, "properties")
     click(panel.compute)
     settle()
-    document.set_project(document.project.with_result(result(layers(2), 2)))
+    document.set_project(document.project.with_result(result_with_seed(layers(2), 2)))
     seeds.chooser.setCurrentIndex(3)
     assert panel.empty.isVisible() and panel.table.rowCount() == 0
 

@@ -2,7 +2,6 @@
 
 import argparse
 import time
-from contextlib import closing
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
@@ -16,7 +15,7 @@ from annealith.properties.predicted import PredictedProperty, Prediction
 from annealith.structure.planes import AXIS_NAMES
 from annealith.support.errors import InputError
 from annealith.support.files import check_writable
-from annealith.support.jobs import Job, Progress
+from annealith.support.jobs import Job, Progress, relayed
 from annealith_app.cli import console, run_options, values, volumes
 from annealith_app.cli.inputs import add_input_options
 from annealith_app.cli.main import INTERRUPTED
@@ -93,16 +92,15 @@ def _check_outputs(arguments: argparse.Namespace) -> None:
 def _with_first_estimate(job: Job[Prediction]) -> Job[Prediction]:
     """The job, with the estimate so far beside its progress."""
     so_far = ""
-    with closing(job):
-        while True:
-            try:
-                progress = next(job)
-            except StopIteration as end:
-                return end.value
-            if isinstance(progress, EstimateSoFar):
-                first = progress.prediction.properties[0]
-                so_far = f"{first.name} so far {with_range(first.mean)}; "
-            yield Progress(so_far + progress.stage, progress.done)
+
+    def reword(progress: Progress) -> Progress:
+        nonlocal so_far
+        if isinstance(progress, EstimateSoFar):
+            first = progress.prediction.properties[0]
+            so_far = f"{first.name} so far {with_range(first.mean)}; "
+        return Progress(so_far + progress.stage, progress.done)
+
+    return relayed(job, reword)
 
 
 def _findings(prediction: Prediction) -> dict[str, Any]:

@@ -1,7 +1,6 @@
 """The volumes that a prediction builds, and the numbers that it keeps of each."""
 
 from collections.abc import Sequence
-from contextlib import closing
 from dataclasses import dataclass, replace
 from typing import NamedTuple, TypeVar
 
@@ -14,7 +13,7 @@ from annealith.properties.catalogue import PROPERTIES
 from annealith.properties.results import PropertyRequest
 from annealith.properties.sizes import SIZE_KEYS
 from annealith.structure.microstructure import Microstructure
-from annealith.support.jobs import Job, Progress, part_of
+from annealith.support.jobs import Job, Progress, part_of, relayed
 from annealith.target.fractions import with_share
 from annealith.target.target import Target
 
@@ -138,10 +137,10 @@ def _numbers(values: Sequence[float | None]) -> tuple[float, ...]:
 def _as_stage(job: Job[T], stage: str, first: float, share: float) -> Job[T]:
     """The job without its frames, as the ``share`` of a member that begins at ``first``."""
     done = 0.0
-    with closing(job):
-        while True:
-            try:
-                done = max(done, next(job).done or 0.0)
-            except StopIteration as end:
-                return end.value
-            yield Progress(stage, first + share * done)
+
+    def reword(progress: Progress) -> Progress:
+        nonlocal done
+        done = max(done, progress.done or 0.0)
+        return Progress(stage, first + share * done)
+
+    return relayed(job, reword)

@@ -19,7 +19,7 @@ from annealith.properties.results import PerAxis, Properties, PropertyRequest, w
 from annealith.structure.microstructure import Microstructure, StructureLike, as_structure
 from annealith.support.arrays import shape_text
 from annealith.support.checks import check_pixel_size
-from annealith.support.jobs import Job, Progress, finish
+from annealith.support.jobs import Job, Progress, finish, relayed
 from annealith.support.memory import free_bytes, require_memory
 from annealith.support.threads import parallel_map, thread_count
 
@@ -184,12 +184,7 @@ def _solve(
 
 def _staged(job: Job[Properties], name: str) -> Job[Properties]:
     """The job, with the name of its phase on each stage."""
-    while True:
-        try:
-            progress = next(job)
-        except StopIteration as end:
-            return end.value
-        yield Progress(f"{progress.stage}: {name}", progress.done)
+    return relayed(job, lambda progress: Progress(f"{progress.stage}: {name}", progress.done))
 
 
 def _describe(choice: PhaseChoice, request: PropertyRequest) -> Job[Properties]:

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Collection, Sequence
-from contextlib import closing
 from dataclasses import replace
 
 import numpy as np
@@ -20,7 +19,7 @@ from annealith.reconstruction.starting import built_start
 from annealith.structure.microstructure import Microstructure
 from annealith.support.arrays import Array, FloatArray, LabelArray, Shape, shape_text
 from annealith.support.errors import InputError
-from annealith.support.jobs import Job
+from annealith.support.jobs import Job, Progress, relayed
 from annealith.target.target import Target
 
 
@@ -86,13 +85,11 @@ def anneal_phases(
         threshold=settings.threshold,
         thorough=thorough,
     )
-    with closing(engine):
-        while True:
-            try:
-                progress = next(engine)
-            except StopIteration as end:
-                return end.value
-            yield _pair_frame(progress, target) if isinstance(progress, Frame) else progress
+
+    def with_pairs(progress: Progress) -> Progress:
+        return _pair_frame(progress, target) if isinstance(progress, Frame) else progress
+
+    return (yield from relayed(engine, with_pairs))
 
 
 def pair_targets(target: Target, shape: Shape) -> FloatArray:

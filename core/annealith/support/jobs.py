@@ -71,12 +71,17 @@ def finish(job: Job[T], on_progress: Callable[[Progress], object] | None = None)
         job.close()
 
 
-def part_of(job: Job[T], index: int, count: int) -> Job[T]:
-    """``job`` as the one at ``index`` of ``count`` equal parts, with the progress of the whole."""
+def relayed(job: Job[T], reword: Callable[[Progress], Progress]) -> Job[T]:
+    """``job``, with ``reword`` of each of its reports in that report's place."""
     with closing(job):
         while True:
             try:
                 progress = next(job)
             except StopIteration as end:
                 return end.value
-            yield Progress(progress.stage, (index + (progress.done or 0)) / count)
+            yield reword(progress)
+
+
+def part_of(job: Job[T], index: int, count: int) -> Job[T]:
+    """``job`` as the one at ``index`` of ``count`` equal parts, with the progress of the whole."""
+    return relayed(job, lambda each: Progress(each.stage, (index + (each.done or 0)) / count))

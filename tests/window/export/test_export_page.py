@@ -3,39 +3,15 @@
 from dataclasses import replace
 
 import numpy as np
-import pytest
 import tifffile
 from PySide6.QtCore import Qt
 
 from annealith.annealing.settings import Method
 from annealith.structure.lattice import Lattice
 from annealith_app.window.export.page import ExportPage
-from window.balls import balls, result_of, rock_project
+from window.balls import balls, result_of
 
 LEFT = Qt.MouseButton.LeftButton
-
-
-@pytest.fixture
-def project(document, settle):
-    document.load(rock_project())
-    settle()
-    return document.project
-
-
-@pytest.fixture
-def show(qtbot, document, project):
-    pages = []
-
-    def show_page(page_class, size=(760, 420)):
-        page = page_class(document)
-        pages.append(page)
-        qtbot.addWidget(page)
-        page.resize(*size)
-        with qtbot.waitExposed(page):
-            page.show()
-        return page
-
-    return show_page
 
 
 def test_the_first_button_saves_the_tiff_stack(qtbot, show, user, settle, tmp_path):

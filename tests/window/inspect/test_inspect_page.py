@@ -16,7 +16,7 @@ from annealith_app.window.views import display_volume
 from annealith_app.window.views.camera import Camera
 from annealith_app.window.views.gl.probe import require_opengl
 from annealith_app.window.views.slice_view import SliceView
-from window.balls import LARGE_BALL, SHAPE, SMALL_BALL, balls, result_of, rock_project
+from window.balls import LARGE_BALL, SHAPE, SMALL_BALL, balls, result_of
 
 LEFT = Qt.MouseButton.LeftButton
 
@@ -50,29 +50,6 @@ def drag(qtbot, widget, step):
 
 def tick(qtbot, box):
     qtbot.mouseClick(box, LEFT, pos=QPoint(8, box.height() // 2))
-
-
-@pytest.fixture
-def project(document, settle):
-    document.load(rock_project())
-    settle()
-    return document.project
-
-
-@pytest.fixture
-def show(qtbot, document, project):
-    pages = []
-
-    def show_page(page_class, size=(760, 420)):
-        page = page_class(document)
-        pages.append(page)
-        qtbot.addWidget(page)
-        page.resize(*size)
-        with qtbot.waitExposed(page):
-            page.show()
-        return page
-
-    return show_page
 
 
 @pytest.fixture

@@ -6,36 +6,18 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QGuiApplication
 from scipy import ndimage
 
-from annealith.annealing.progress import StopReason
-from annealith.annealing.settings import Settings
 from annealith.image.reading import micrograph_from_array
 from annealith.project.opening import from_micrographs, from_preset
 from annealith.project.storage import load_project, save_project
-from annealith.reconstruction.result import Reconstruction
 from annealith_app.window.inspect.properties_panel import PropertiesPanel
 from annealith_app.window.inspect.validation_panel import ValidationPanel
+from window.balls import result_with_seed
 
 LEFT = Qt.MouseButton.LeftButton
 
 
 def medium(side, seed, width):
     return ndimage.gaussian_filter(np.random.default_rng(seed).normal(size=(side, side)), width) > 0
-
-
-def result(volume, seed):
-    curve = np.array([0.5, 0.3])
-    return Reconstruction(
-        volume=volume,
-        energy=0.0,
-        energy_floor=0.0,
-        stop_reason=StopReason.THRESHOLD,
-        seconds=0.0,
-        settings=Settings(shape=volume.shape, seed=seed),
-        r=curve,
-        s2=curve,
-        target_s2=curve,
-        history=np.zeros((1, 2)),
-    )
 
 
 def layers(thickness):
@@ -57,7 +39,7 @@ def tick(qtbot, box):
 @pytest.fixture
 def show(qtbot, document, settle):
     def show(kind, project, volumes):
-        results = tuple(result(volume, seed) for seed, volume in enumerate(volumes))
+        results = tuple(result_with_seed(volume, seed) for seed, volume in enumerate(volumes))
         document.load(replace(project, results=results))
         panel = kind(document)
         qtbot.addWidget(panel)

@@ -1,7 +1,6 @@
 """Turning a run's frames into small copies that another thread may show."""
 
 from collections.abc import Callable
-from contextlib import closing
 from dataclasses import dataclass
 from typing import TypeVar
 
@@ -10,7 +9,7 @@ import numpy as np
 from annealith.annealing.progress import Frame
 from annealith.structure.microstructure import Microstructure
 from annealith.support.arrays import Array, FloatArray
-from annealith.support.jobs import Job, Progress
+from annealith.support.jobs import Job, Progress, relayed
 
 T = TypeVar("T")
 
@@ -63,33 +62,30 @@ def watched(
 ) -> Job[T]:
     """``job``, with each Frame replaced by a LiveFrame. ``on_frame`` sees the original."""
     history: list[tuple[float, float]] = []
-    with closing(job):
-        while True:
-            try:
-                progress = next(job)
-            except StopIteration as end:
-                return end.value
-            if not isinstance(progress, Frame):
-                yield progress
-                continue
-            if on_frame is not None:
-                on_frame(progress)
-            if len(history) >= _MOST_HISTORY_POINTS:
-                history = _thinned(history)
-            history.append((progress.seconds, progress.energy))
-            yield LiveFrame(
-                progress.stage,
-                progress.done,
-                slices=tuple(part.copy() for part in cut(progress.volume)),
-                energy=progress.energy,
-                seconds=progress.seconds,
-                r=progress.r,
-                s2=progress.s2.copy(),
-                target_s2=progress.target_s2,
-                history=np.array(history),
-                temperature=progress.temperature,
-                acceptance=progress.acceptance,
-            )
+
+    def reword(progress: Progress) -> Progress:
+        if not isinstance(progress, Frame):
+            return progress
+        if on_frame is not None:
+            on_frame(progress)
+        if len(history) >= _MOST_HISTORY_POINTS:
+            history[:] = _thinned(history)
+        history.append((progress.seconds, progress.energy))
+        return LiveFrame(
+            progress.stage,
+            progress.done,
+            slices=tuple(part.copy() for part in cut(progress.volume)),
+            energy=progress.energy,
+            seconds=progress.seconds,
+            r=progress.r,
+            s2=progress.s2.copy(),
+            target_s2=progress.target_s2,
+            history=np.array(history),
+            temperature=progress.temperature,
+            acceptance=progress.acceptance,
+        )
+
+    return relayed(job, reword)
 
 
 def _thinned(history: list[tuple[float, float]]) -> list[tuple[float, float]]:
