@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from skimage.morphology import remove_small_holes, remove_small_objects
+from skimage.morphology import area_closing, area_opening
 
 from annealith import InputError, parse_length
 from drawn_images import medium, photographed, split, three_phases
@@ -23,8 +23,8 @@ def test_a_band_picks_the_middle_grey():
 )
 def test_despeckling_equals_scikit_image(seed, largest, shape):
     image = medium(0.5, shape, 3, seed) ^ (np.random.default_rng(seed).random(shape) < 0.02)
-    options = {"max_size": largest, "connectivity": len(shape)}
-    kept, filled = remove_small_objects(image, **options), remove_small_holes(image, **options)
+    options = {"area_threshold": largest + 1, "connectivity": len(shape)}
+    kept, filled = (f(image.astype(np.uint8), **options) for f in (area_opening, area_closing))
     assert np.array_equal(
         split(image, despeckle=largest, auto_exclude=False).phase, np.where(image, kept, filled)
     )
