@@ -6,11 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
+from annealith.descriptors.binning import largest_square
 from annealith.descriptors.correlation import Correlation
 from annealith.descriptors.shells import Shells
 from annealith.support.arrays import Array, FloatArray, IntArray, Shape
 from annealith.support.checks import check_fraction, check_pixel_size, check_reach
 from annealith.support.errors import InputError
+from annealith.support.threads import blocks
 
 Autocovariance = Callable[[FloatArray], FloatArray]
 """The scaled autocovariance f at distances in pixels, for an array of any shape."""
@@ -126,7 +128,19 @@ class Target:
         """The target of each bin of ``shells``: the mean of S2 over the bin's displacements."""
         if self.axes is None:
             return shells.average(self.s2)
-        return shells.sum_bins(self.s2_at(shells.offsets) * shells.multiplicity()) / shells.sizes
+        if (key := (shells.shape, shells.reach)) not in self._binned:
+            s2 = np.zeros(shells.octant_shape)
+            inside = np.nonzero(shells.squared_lengths() <= largest_square(shells.reach))
+            for start, stop in blocks(len(inside[0]), 4 * len(inside[0])):
+                offsets = tuple(each[start:stop] for each in inside)
+                s2[offsets] = self.s2_at(offsets)
+            self._binned[key] = shells.sum_bins(s2 * shells.multiplicity()) / shells.sizes
+        return self._binned[key].copy()
+
+    @cached_property
+    def _binned(self) -> dict[tuple[Shape, int], FloatArray]:
+        """An anisotropic target is summed over every displacement, and a run asks three times."""
+        return {}
 
     def _scale(self, f: FloatArray) -> FloatArray:
         phi = self.volume_fraction
