@@ -106,13 +106,15 @@ def _inks(grey: FloatArray, colour: Array | None) -> Iterator[_Ink]:
         drawn = away <= tolerance
         if 20 <= np.count_nonzero(drawn) < 0.7 * drawn.size:
             parts, _ = ndimage.label(drawn, _EIGHT)
-            sizes = np.bincount(parts.ravel())[1:]
+            numbers = parts[drawn]
+            sizes = np.bincount(numbers)[1:]
             # Noise can make countless specks; only what could be print keeps its number.
             kept = np.concatenate([[False], sizes >= _SMALLEST_GLYPH])
-            parts = (np.cumsum(kept, dtype=np.int32) * kept)[parts]
+            if not kept.any():
+                continue
+            parts[drawn] = (np.cumsum(kept, dtype=np.int32) * kept)[numbers]
             boxes = [_box(found) for found in ndimage.find_objects(parts)]
-            if boxes:
-                yield _Ink(away, tolerance, drawn, parts, boxes, sizes)
+            yield _Ink(away, tolerance, drawn, parts, boxes, sizes)
 
 
 def _label_boxes(ink: _Ink) -> list[Crop]:

@@ -23,8 +23,10 @@ def find_panels(plane: Array) -> tuple[Crop, ...]:
     tolerance = _TOLERANCE * (high - low)
     for ground in dict.fromkeys([high, low, float(plane[0, 0])]):
         # Clipping leaves much of white or black exact even in a JPEG. Other greys must be exact.
-        near = tolerance if ground in (low, high) else 0.0
-        marked = (plane < ground - near) | (plane > ground + near)
+        if ground in (low, high):
+            marked = plane > low + tolerance if ground == low else plane < high - tolerance
+        else:
+            marked = plane != plane[0, 0]
         blank_rows, blank_columns = _are_blank(marked), _are_blank(marked.T)
         paper = np.concatenate([plane[blank_rows].ravel(), plane[:, blank_columns].ravel()])
         if paper.size == 0 or np.mean(paper == ground) < 0.4:
