@@ -130,14 +130,15 @@ def test_more_phases_get_their_interfaces_triple_line_and_cross_correlations(
     (areas, triple), (found, found_triple) = contacts(image, phases), contacts(labels, phases)
     assert found == pytest.approx(areas, rel=0.04)
     assert found_triple == pytest.approx(triple, rel=0.05)
-    for lag in (3, 6, 12):
+    # Only the mean over a shell is held, and the wider it is, the more its axes stray from that.
+    for lag, tolerance in ((3, 2.5e-3), (6, 3e-3), (12, 6e-3)):
         tables = np.zeros((2, phases, phases))
         for table, each in zip(tables, (image, labels), strict=True):
             for axis in range(each.ndim):
                 pairs = each, np.roll(each, lag, axis)
                 np.add.at(table, pairs, 1 / each.size / each.ndim)
         both_ways = (tables + tables.transpose(0, 2, 1)) / 2
-        assert both_ways[1] == pytest.approx(both_ways[0], abs=4e-3)
+        assert both_ways[1] == pytest.approx(both_ways[0], abs=tolerance)
 
 
 def test_tilted_layers_keep_their_tilt(blobs, evidence_of):
