@@ -154,7 +154,10 @@ def _meaning(found: PredictedProperty) -> str:
     if found.key == "tortuosity":
         least, most = (float(math.isfinite(each)) for each in (mean.high, mean.low))
     if most == 0:
-        return "No path crosses the material in any of the volumes that the images allow."
+        return (
+            "No path crosses any of the volumes that were tried. Sections cannot rule out a few "
+            "thin connections: if you know of some, state the kind of material."
+        )
     sentences = []
     if found.key == "diffusivity" and mean.value > 0:
         percent = rounded(_times(mean, 100))[0]

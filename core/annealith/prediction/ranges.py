@@ -35,7 +35,7 @@ class Allowances(NamedTuple):
     sizes: tuple[float, ...] = (0.0,) * len(SIZE_KEYS)
 
 
-ALLOWANCES = Allowances(hidden=0.04, depth=0.12, sizes=(0.1, 0.1, 0.1))
+ALLOWANCES = Allowances(hidden=0.04, depth=0.14, sizes=(0.1, 0.1, 0.1))
 """Chosen by benchmarks/prediction_coverage.py and size_coverage.py; see docs/predict.md."""
 
 
