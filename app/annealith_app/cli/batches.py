@@ -22,6 +22,7 @@ from annealith.properties.summary import check_request
 from annealith.structure.lattice import Lattice
 from annealith.structure.microstructure import Microstructure
 from annealith.support.errors import InputError
+from annealith.support.headings import with_unit
 from annealith_app.cli import console, property_outputs, run_options, values
 from annealith_app.cli.main import INTERRUPTED
 from annealith_app.cli.property_options import add_property_options, property_request
@@ -206,5 +207,5 @@ def _print_summary(summary: Summary) -> None:
     seeds = ", ".join(str(member.result.seed) for member in summary.members)
     print("; ".join([*swept, f"seeds {seeds}"]))
     for row in summary.rows:
-        label = f"{row.name} ({row.unit})" if row.unit else row.name
+        label = with_unit(row.name, row.unit)
         print(f"  {label:<42}{'   '.join(map(str, row.values))}")

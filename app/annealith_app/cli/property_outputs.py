@@ -19,6 +19,7 @@ from annealith.properties.subvolumes import (
 from annealith.structure.microstructure import Microstructure
 from annealith.support.errors import InputError
 from annealith.support.files import check_writable
+from annealith.support.headings import with_unit
 from annealith_app.cli import console, volumes
 
 
@@ -87,7 +88,7 @@ def save_fields(
     for kind in requested_kinds(request, structure):
         fields += console.run_with_progress(solve_fields(structure, kind, request, axis))
     console.run_with_progress(export_fields(structure, fields, path))
-    names = (f"{each.name} ({each.unit})" if each.unit else each.name for each in fields)
+    names = (with_unit(each.name, each.unit) for each in fields)
     console.say(f"Saved {path}: {', '.join(names)}.")
 
 

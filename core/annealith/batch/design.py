@@ -17,6 +17,7 @@ from annealith.project.project import Project, Source
 from annealith.properties.results import PropertyRequest
 from annealith.structure.lattice import Lattice
 from annealith.support.errors import InputError
+from annealith.support.headings import with_unit
 from annealith.support.jobs import Job, Progress
 from annealith.target import editing
 from annealith.target.model import Model
@@ -41,7 +42,7 @@ class DesignVariable:
     @property
     def label(self) -> str:
         """Its name with its unit."""
-        return f"{self.name} ({self.unit})" if self.unit else self.name
+        return with_unit(self.name, self.unit)
 
     @property
     def usual_range(self) -> tuple[float, float]:

@@ -10,6 +10,7 @@ from annealith.batch.members import Member
 from annealith.export.charts import Chart, Series, SeriesRole
 from annealith.project.specimen import Specimen
 from annealith.properties.table import Estimate, property_table
+from annealith.support.headings import with_unit
 
 Cell = str | int | float | None
 
@@ -27,7 +28,7 @@ class DesignResults:
         """Add those of ``members``, all that are finished so far, which are new."""
         for member in members[len(self.members) :]:
             found = {
-                f"{row.name} ({row.unit})" if row.unit else row.name: row.overall
+                with_unit(row.name, row.unit): row.overall
                 for row in property_table([member.properties] if member.properties else [])
             }
             for name in self.columns | found:

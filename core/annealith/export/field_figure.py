@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 from annealith.export.field_scale import CATEGORY_COLOURS, NO_VALUE, RAMP, colour_range
 from annealith.export.sections import add_scale_bar
 from annealith.properties.fields import VoxelField
+from annealith.support.headings import with_unit
 
 _WIDTH_INCHES = 9.2
 _ABREAST = 3
@@ -40,7 +41,7 @@ def fields_figure(slices: Sequence[VoxelField], pixel_size_um: float | None) -> 
     for number, field in enumerate(slices, 1):
         axes = figure.add_subplot(rows, _ABREAST, number)
         (_draw_categories if field.categories else _draw_amounts)(axes, field)
-        title = f"{field.title} ({field.unit})" if field.unit else field.title
+        title = with_unit(field.title, field.unit)
         axes.set_title(title, loc="left", fontsize=10)
         axes.set_axis_off()
         add_scale_bar(axes, width, pixel_size_um)

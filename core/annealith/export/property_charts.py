@@ -12,6 +12,7 @@ from annealith.export.charts import Chart, Series, SeriesRole
 from annealith.properties.results import Properties
 from annealith.properties.sizes import Sizes, mercury_kilopascals
 from annealith.structure.colours import phase_colours
+from annealith.support.headings import with_unit
 
 if TYPE_CHECKING:
     from annealith.properties.subvolumes import SubvolumeStudy, Trend
@@ -102,7 +103,7 @@ def trend_chart(study: SubvolumeStudy, trend: Trend) -> Chart:
     return Chart(
         title=title,
         x_label=f"side of the subvolume ({study.unit})",
-        y_label=f"{title} ({trend.unit})" if trend.unit else title,
+        y_label=with_unit(title, trend.unit),
         x=np.array(study.sides),
         series=(Series(f"mean, {phase}", mean), *series[1:]) if phase else series,
     )
@@ -115,7 +116,7 @@ def study_table(study: SubvolumeStudy) -> list[tuple[str, ...]]:
     columns = [[f"Side ({study.unit})", *(f"{side:.4g}" for side in study.sides), "Uncertainty"]]
     for trend in trends(study):
         error = "undefined" if trend.uncertainty is None else f"± {trend.uncertainty:.2g}"
-        heading = f"{trend.name} ({trend.unit})" if trend.unit else trend.name
+        heading = with_unit(trend.name, trend.unit)
         columns.append([heading, *map(str, trend.values), error])
     return list(zip(*columns, strict=True))
 

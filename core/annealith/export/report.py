@@ -26,6 +26,7 @@ from annealith.reconstruction.result import Reconstruction
 from annealith.structure.colours import PHASE_COLOUR
 from annealith.structure.microstructure import Microstructure
 from annealith.support.files import PathLike, atomic_write
+from annealith.support.headings import with_unit
 from annealith.support.jobs import Job, Progress
 from annealith.validation.verdicts import Validation
 
@@ -200,7 +201,7 @@ def _validation(validation: Validation) -> list[Html]:
     if validation.members > 1:
         parts.append(element("p", f"The values are means over {validation.members} seeds."))
     rows = [
-        (f"{row.name} ({row.unit})" if row.unit else row.name, row.verdict, row.sentence)
+        (with_unit(row.name, row.unit), row.verdict, row.sentence)
         for row in validation.rows
         if row.source is not None
     ]

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from annealith.support.arrays import FloatArray
+from annealith.support.headings import with_unit
 
 COLUMN_TITLES = ("Descriptor", "Verdict", "Source", "Result", "Difference", "Tolerance")
 
@@ -99,7 +100,7 @@ class Comparison:
             )
         )
         result += f" ± {self.spread:.2g}" if self.spread else ""
-        name = f"{self.name} ({self.unit})" if self.unit else self.name
+        name = with_unit(self.name, self.unit)
         return name, self.verdict.value, source, result, discrepancy, tolerance
 
 

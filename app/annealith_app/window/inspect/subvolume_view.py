@@ -15,6 +15,7 @@ from annealith.project.specimen import Specimen
 from annealith.properties.results import PropertyRequest
 from annealith.properties.table import Estimate
 from annealith.support.errors import InputError
+from annealith.support.headings import with_unit
 from annealith.support.jobs import Job, Progress
 from annealith_app.window.common.job_controls import JobControls
 from annealith_app.window.common.widgets import EmptyState, Label, Level, Notice, Role
@@ -107,7 +108,7 @@ class SubvolumeView(QWidget):
             self._trends = trends(study, every_row=True)
             leading = [each.name for each in self._trends].index(trends(study)[-1].name)
             warnings = study_notes(study)
-        names = [f"{each.name} ({each.unit})" if each.unit else each.name for each in self._trends]
+        names = [with_unit(each.name, each.unit) for each in self._trends]
         with QSignalBlocker(self.choice):
             self.choice.clear()
             self.choice.addItems(names)

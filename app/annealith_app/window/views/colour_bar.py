@@ -4,6 +4,7 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QLinearGradient, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
+from annealith.support.headings import with_unit
 from annealith_app.window.views.field_colours import ColouredField
 
 _TICKS = 5
@@ -28,7 +29,7 @@ class ColourBar(QWidget):
         if self._shown is None:
             return ""
         field = self._shown.field
-        return f"{field.title} ({field.unit})" if field.unit else field.title
+        return with_unit(field.title, field.unit)
 
     def ticks(self) -> list[str]:
         """The numbers at equal steps along the ramp, or the names of the categories."""
