@@ -11,14 +11,13 @@ import numpy as np
 from annealith.export.charts import Chart, Series, SeriesRole
 from annealith.properties.results import Properties
 from annealith.properties.sizes import Sizes, mercury_kilopascals
-from annealith.structure.colours import phase_colours
+from annealith.structure.colours import REST_COLOUR, phase_colours
 from annealith.support.headings import with_unit
 
 if TYPE_CHECKING:
     from annealith.properties.subvolumes import SubvolumeStudy, Trend
 
 _PHASE_COLOUR = "#d9730d"  # orange, as in the views, but dark enough for white paper
-_REST_COLOUR = "#3d8bff"
 _CURVES = {
     "thickness": "Local thickness",
     "separated": "Separated pores and grains",
@@ -129,4 +128,4 @@ def _phases(found: Properties, colours: Sequence[str]) -> Iterator[tuple[str, st
     if found.sizes is not None:
         yield "the phase", _PHASE_COLOUR, found.sizes
     if found.rest_sizes is not None:
-        yield "the rest", _REST_COLOUR, found.rest_sizes
+        yield "the rest", REST_COLOUR, found.rest_sizes

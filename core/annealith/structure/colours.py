@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from annealith.support.errors import InputError
 
 OTHER_COLOUR, PHASE_COLOUR = "#27344a", "#f2b455"
+REST_COLOUR = "#3d8bff"  # the other phase as a line or a stroke, where OTHER_COLOUR would not show
 # They differ in lightness as well as hue, so they stay apart for colour-blind readers.
 LABEL_COLOURS = ("#35528c", PHASE_COLOUR, "#a5dcf0", "#b5402f", "#3fa796")
 

@@ -4,13 +4,13 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QButtonGroup, QHBoxLayout, QSizePolicy, QSpinBox, QToolButton, QWidget
 
 from annealith.image.settings import LARGEST_BRUSH, Stroke
+from annealith.structure.colours import REST_COLOUR
 from annealith.structure.microstructure import MOST_PHASES
 from annealith_app.window.common.theme import theme
 from annealith_app.window.common.widgets import plain_tooltip
 from annealith_app.window.image.editor import ImageEditor
 from annealith_app.window.image.phase_list import swatch
 
-REST_COLOUR = "#3d8bff"
 _BRUSHES_ACROSS = 120  # the first size, against the image's longer side
 
 
