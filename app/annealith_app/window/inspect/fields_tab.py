@@ -71,11 +71,11 @@ class FieldsTab(Page):
         self.job.worker.succeeded.connect(self._take)
         self.job.worker.busy_changed.connect(self._refresh)
         self.save.clicked.connect(self._save)
-        self.view.arranged.connect(self._offer_pictures)
+        self.saver.hide()
+        self.view.shown_in_3d.connect(self.saver.setVisible)
         document.specimen_changed.connect(self._follow_specimen)
         document.replaced.connect(self._forget)
         self._follow_specimen()
-        self._offer_pictures()
 
     def _follow_specimen(self) -> None:
         if (specimen := self._document.specimen) is not None:
@@ -125,9 +125,6 @@ class FieldsTab(Page):
         else:
             self._solved = outcome
             self._refresh()
-
-    def _offer_pictures(self) -> None:
-        self.saver.setVisible(self.view.is_in_3d)
 
     def _refresh(self) -> None:
         solved, busy = self._solved, self.job.worker.busy

@@ -29,7 +29,7 @@ _HIDE = "Leave out the voxels in this lower share of the colour bar, to see wher
 class FieldView(QWidget):
     """``shown`` is the chosen field, once it has been coloured."""
 
-    arranged = Signal()
+    shown_in_3d = Signal(bool)
 
     def __init__(self) -> None:
         super().__init__()
@@ -82,10 +82,6 @@ class FieldView(QWidget):
             card.position.edited.connect(self._show_slices)
         self._arrange()
 
-    @property
-    def is_in_3d(self) -> bool:
-        return self.volume.isVisibleTo(self)
-
     def show_fields(self, structure: Microstructure | None, fields: Sequence[VoxelField]) -> None:
         """Offer these fields of ``structure``, staying with the chosen one if it is among them."""
         chosen = self.choice.currentText()
@@ -130,7 +126,7 @@ class FieldView(QWidget):
         self._in_3d.setVisible(in_3d)
         self.category.setVisible(has_categories)
         self._least_row.setVisible(not has_categories)
-        self.arranged.emit()
+        self.shown_in_3d.emit(in_3d)
 
     def _show_slices(self) -> None:
         if self.shown is None or self._structure is None:
