@@ -23,8 +23,10 @@ def find_panels(plane: Array) -> tuple[Crop, ...]:
     tolerance = _TOLERANCE * (high - low)
     for ground in dict.fromkeys([high, low, float(plane[0, 0])]):
         # Clipping leaves much of white or black exact even in a JPEG. Other greys must be exact.
-        if ground in (low, high):
-            marked = plane > low + tolerance if ground == low else plane < high - tolerance
+        if ground == low:
+            marked = plane > low + tolerance
+        elif ground == high:
+            marked = plane < high - tolerance
         else:
             marked = plane != plane[0, 0]
         blank_rows, blank_columns = _are_blank(marked), _are_blank(marked.T)

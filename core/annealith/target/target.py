@@ -12,7 +12,8 @@ from annealith.descriptors.shells import Shells
 from annealith.support.arrays import Array, FloatArray, IntArray, Shape
 from annealith.support.checks import check_fraction, check_pixel_size, check_reach
 from annealith.support.errors import InputError
-from annealith.support.threads import blocks
+
+_CHUNK = 2**15  # displacements at a time: few enough to stay in a core's cache
 
 Autocovariance = Callable[[FloatArray], FloatArray]
 """The scaled autocovariance f at distances in pixels, for an array of any shape."""
@@ -131,8 +132,8 @@ class Target:
         if (key := (shells.shape, shells.reach)) not in self._binned:
             s2 = np.zeros(shells.octant_shape)
             inside = np.nonzero(shells.squared_lengths() <= largest_square(shells.reach))
-            for start, stop in blocks(len(inside[0]), 4 * len(inside[0])):
-                offsets = tuple(each[start:stop] for each in inside)
+            for start in range(0, len(inside[0]), _CHUNK):
+                offsets = tuple(each[start : start + _CHUNK] for each in inside)
                 s2[offsets] = self.s2_at(offsets)
             self._binned[key] = shells.sum_bins(s2 * shells.multiplicity()) / shells.sizes
         return self._binned[key].copy()
