@@ -68,8 +68,11 @@ def test_three_layers_show_their_matrix_and_lie_on_the_voigt_and_reuss_bounds(
     assert np.array(list(matrix.values())) == pytest.approx(np.diag(diagonal), abs=0.02)
     reuss, lower, found, upper, voigt = moduli["Young's, along z"]
     assert reuss < lower < upper < voigt
-    assert (reuss, found, voigt) == pytest.approx((across, across, along), abs=0.05)
-    assert moduli["Young's, along x"][2] == pytest.approx(along, abs=0.05)
+    assert (reuss, voigt) == pytest.approx((across, along), rel=0.01)
+    youngs = window.document.specimen.properties.youngs_modulus
+    assert youngs == pytest.approx((across, along, along), rel=0.01)
+    # So small a box supports two digits.
+    assert (found, moduli["Young's, along x"][2]) == (round(across, 1), round(along, 1))
     assert "converge" not in view.notice.text()
     view.show_properties([replace(window.document.specimen.properties, stiffness_converged=False)])
     assert "did not converge" in view.notice.text()
